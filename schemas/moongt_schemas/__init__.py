@@ -1,0 +1,1 @@
+"""The contract between stations, the consumer and dashboards: messages and topics."""

@@ -1,0 +1,71 @@
+"""The outcome of reducing one observation."""
+
+from typing import Literal
+
+from moongt_schemas.base import Identifier, Message, UtcTime
+from moongt_schemas.observation import Source
+
+
+class Result(Message):
+    """Flat, so that dashboards read it untransformed. Every key is there; unknown is null."""
+
+    station: Identifier
+    time_utc: UtcTime
+    """When the observation started."""
+    observation_id: Identifier
+    source: Source
+    model_version: str
+    """Of the reduction that made this result."""
+    valid: bool
+    """False for a spoiled or incomplete observation. Alarms leave it out."""
+    reason: str = ""
+    """Why it is not valid."""
+    flags: str = ""
+    """Comma-separated warnings."""
+
+    method: Literal["fitted", "published"] | None = None
+    """Behind the keys without a prefix: `fitted` where the observation has a cross scan."""
+    gt_dbk: float | None = None
+    """G/T at the measured elevation."""
+    gt_ref_dbk: float | None = None
+    """G/T at the reference elevation."""
+    uncertainty_db: float | None = None
+    """Total, with the error of the source's flux."""
+    repeatability_db: float | None = None
+    """The part that changes from one observation to the next, 1 sigma."""
+    clear_gt_dbk: float | None = None
+    """G/T freed of elevation and weather. Trends and the degradation alarm use it."""
+
+    published_gt_dbk: float | None = None
+    published_gt_ref_dbk: float | None = None
+    """The figure that is held against the contract."""
+    published_uncertainty_db: float | None = None
+    published_k2: float | None = None
+    contract_gt_dbk: float | None = None
+    margin_db: float | None = None
+    """`published_gt_ref_dbk` less the contract minimum."""
+
+    elevation_deg: float | None = None
+    reference_elevation_deg: float | None = None
+    phase_deg: float | None = None
+    """Of the Moon: 0 is new and 180 full."""
+    flux_jy: float | None = None
+    y: float | None = None
+    """Power on the source over power beside it, linear."""
+    k1: float | None = None
+    """Loss in the air, at least 1."""
+    k2: float | None = None
+    """Correction for the size of the source."""
+    k_ea: float | None = None
+    """Cold-sky power at the measured elevation over that at the reference."""
+    off_dbm: float | None = None
+    """Mean cold-sky power."""
+
+    hpbw_deg: float | None = None
+    offset_az_deg: float | None = None
+    """Pointing error on the sky, across elevation."""
+    offset_el_deg: float | None = None
+    defocus_rad: float | None = None
+    """Phase error at the rim."""
+    fit_chi2: float | None = None
+    """Reduced chi-square of the beam fit."""
