@@ -1,0 +1,1 @@
+"""The consumer and the `moongt` command. The public functions are in `moongt_cloud.api`."""

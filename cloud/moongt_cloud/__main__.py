@@ -1,0 +1,3 @@
+from moongt_cloud.cli.main import main
+
+main()

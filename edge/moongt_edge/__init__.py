@@ -1,0 +1,1 @@
+"""The station agent: plans, points, reads, spools and publishes. It computes no G/T."""

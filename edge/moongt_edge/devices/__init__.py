@@ -1,0 +1,1 @@
+"""Drivers for rotators and power-measuring instruments."""
