@@ -17,6 +17,7 @@ def new_app(description: str) -> typer.Typer:
     # Plain help: rich alone takes longer to import than everything else `--help` needs.
     return typer.Typer(
         help=description,
+        callback=lambda: None,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
