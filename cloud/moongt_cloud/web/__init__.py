@@ -1,0 +1,1 @@
+"""The read-only web service: pages, a JSON API and Prometheus metrics."""
