@@ -34,7 +34,9 @@ class Result(Message):
     repeatability_db: float | None = None
     """The part that changes from one observation to the next, 1 sigma."""
     clear_gt_dbk: float | None = None
-    """G/T freed of elevation and weather. Trends and the degradation alarm use it."""
+    """G/T freed of elevation and weather: as with no air. The degradation alarm watches it."""
+    clear_repeatability_db: float | None = None
+    """Of `clear_gt_dbk`, 1 sigma. It grows under cloud."""
 
     published_gt_dbk: float | None = None
     published_gt_ref_dbk: float | None = None
@@ -60,12 +62,20 @@ class Result(Message):
     """Cold-sky power at the measured elevation over that at the reference."""
     off_dbm: float | None = None
     """Mean cold-sky power."""
+    clear_off_dbm: float | None = None
+    """Cold-sky power less the noise of the air."""
+    sky_contrast_db: float | None = None
+    """Rise in noise toward the reference elevation, over that of a 100 K system in clear air."""
 
     hpbw_deg: float | None = None
     offset_az_deg: float | None = None
     """Pointing error on the sky, across elevation."""
     offset_el_deg: float | None = None
+    pointing_loss_db: float | None = None
+    """What the pointing error would cost on a satellite. The G/T figures are free of it."""
     defocus_rad: float | None = None
     """Phase error at the rim."""
+    focus_loss_db: float | None = None
+    """The gain that the fitted phase errors cost. The G/T figures include it."""
     fit_chi2: float | None = None
     """Reduced chi-square of the beam fit."""

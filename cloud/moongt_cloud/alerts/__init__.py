@@ -1,0 +1,1 @@
+"""Turns results and heartbeats into alarms, and delivers them."""
