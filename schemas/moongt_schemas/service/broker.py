@@ -7,13 +7,15 @@ from pydantic import Field, SecretStr, model_validator
 from moongt_schemas.service.settings import ConfigPath, Section
 from moongt_schemas.topics import DEFAULT_ROOT, Topics
 
+ROOT_PATTERN = r"^[\w.-]+(/[\w.-]+)*$"
+
 
 class BrokerSettings(Section):
     host: str = Field(default="127.0.0.1", min_length=1)
     """Name or address of the MQTT broker."""
     port: int = Field(default=1883, ge=1, le=65535)
     """Usually 1883, or 8883 with TLS."""
-    root: str = Field(default=DEFAULT_ROOT, pattern=r"^[\w.-]+(/[\w.-]+)*$")
+    root: str = Field(default=DEFAULT_ROOT, pattern=ROOT_PATTERN)
     """The first levels of every topic."""
     username: str | None = None
     """The account on the broker."""

@@ -1,0 +1,1 @@
+"""Who may do what on the broker, written as Mosquitto password and ACL files."""
