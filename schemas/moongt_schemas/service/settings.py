@@ -93,16 +93,11 @@ def _apply_environment(values: dict[str, Any], prefix: str) -> None:
             table = table.setdefault(part, {})
             if not isinstance(table, dict):
                 raise InputError(f"{name}: {part} is a value, not a table")
-        table[key] = _array_or_text(text)
-
-
-def _array_or_text(text: str) -> Any:
-    if text.startswith("["):
+        is_array = text.startswith("[") and key not in ("password", "token")
         try:
-            return tomllib.loads(f"value = {text}")["value"]
+            table[key] = tomllib.loads(f"value = {text}")["value"] if is_array else text
         except tomllib.TOMLDecodeError:
-            pass  # A password may start with a bracket too.
-    return text
+            raise InputError(f'{name} is not an array such as ["a", "b"]') from None
 
 
 def _unknown_keys(model: type[BaseModel], values: object, prefix: str = "") -> Iterator[str]:
