@@ -1,0 +1,153 @@
+"""Opens SQLite or PostgreSQL and brings it to this version's schema."""
+
+import contextlib
+import sqlite3
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, inspect, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
+
+from moongt_schemas.errors import InputError
+
+_MIGRATIONS = Path(__file__).with_name("migrations")
+_MIGRATION_LOCK = int.from_bytes(b"moongt")
+_BUSY_TIMEOUT_S = 30
+
+# Without these, a server that vanishes holds the consumer for a quarter of an hour.
+_LIBPQ_DEFAULTS = {
+    "connect_timeout": "10",
+    "keepalives_idle": "20",
+    "keepalives_interval": "5",
+    "tcp_user_timeout": "30000",
+    "client_encoding": "utf8",
+}
+
+
+class DatabaseUnavailableError(InputError):
+    """The database cannot be reached now, but it may come back."""
+
+
+def open_database(location: str | Path, *, create: bool = True) -> Engine:
+    """`location` is a file or a postgresql:// URL. Several processes may open it at once.
+
+    On both engines each statement sees all that is committed, and a write waits for other writers.
+    """
+    url = _url_of(str(location))
+    engine = _sqlite(url, create) if url.get_backend_name() == "sqlite" else _postgresql(url)
+    try:
+        with explained(engine), engine.begin() as connection:
+            _migrate(connection)
+    except InputError:
+        engine.dispose()
+        raise
+    return engine
+
+
+def name_of(engine: Engine) -> str:
+    """For logs and errors: without the password, which may also stand among the URL's options."""
+    url = engine.url
+    if engine.dialect.name == "sqlite":
+        return str(url.database)
+    return URL.create("postgresql", host=url.host, port=url.port, database=url.database).__str__()
+
+
+def cause_of(error: DBAPIError) -> str:
+    """The driver's first line, without the statement and its values."""
+    return str(error.orig).strip().partition("\n")[0]
+
+
+@contextlib.contextmanager
+def explained(engine: Engine) -> Iterator[None]:
+    """Turns a failure of the database into one line for the user."""
+    try:
+        yield
+    except DBAPIError as error:
+        kind = DatabaseUnavailableError if isinstance(error, OperationalError) else InputError
+        raise kind(f"cannot use the database {name_of(engine)}: {cause_of(error)}") from None
+
+
+def insert_into(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An insert that takes an ON CONFLICT clause."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def _url_of(location: str) -> URL:
+    if "://" not in location:
+        return URL.create("sqlite", database=str(Path(location).absolute()))
+    problem = InputError(
+        "database must be a file name or postgresql://USER:PASSWORD@HOST:PORT/NAME, "
+        "with @ in a password written as %40"
+    )
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        raise problem from None
+    # An unescaped @ would put the rest of the password into the host, and so into the log.
+    stray_at = location.partition("?")[0].count("@") > 1
+    if url.get_backend_name() not in ("postgresql", "postgres") or stray_at:
+        raise problem
+    return url.set(drivername="postgresql+psycopg")
+
+
+def _postgresql(url: URL) -> Engine:
+    url = url.set(query={**_LIBPQ_DEFAULTS, **url.query})
+    return create_engine(url, pool_pre_ping=True, hide_parameters=True)
+
+
+def _sqlite(url: URL, create: bool) -> Engine:
+    path = Path(str(url.database))
+    if path.is_dir():
+        raise InputError(f"the database {path} is a folder; name a file in it")
+    if not create and not path.exists():
+        raise InputError(f"there is no database at {path}; name it with --database or --config")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    engine = create_engine(url, connect_args={"timeout": _BUSY_TIMEOUT_S}, hide_parameters=True)
+    event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    # An acknowledgement follows each commit, so a commit must outlast a power cut.
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA foreign_keys = ON")
+    # SQLite does not wait for its turn to change the journal mode of a new file.
+    deadline = time.monotonic() + _BUSY_TIMEOUT_S
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+
+
+def _migrate(connection: Connection) -> None:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+    if _revision(connection) == known[0]:
+        return
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    else:
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+    revision = _revision(connection)
+    name = name_of(connection.engine)
+    if revision is not None and revision not in known:
+        raise InputError(f"{name} was written by a newer moongt; upgrade this one")
+    if revision is None and connection.dialect.name == "sqlite":
+        if inspect(connection).get_table_names():
+            raise InputError(f"{name} holds another program's tables; name another file")
+    command.upgrade(config, "head")
+
+
+def _revision(connection: Connection) -> str | None:
+    return MigrationContext.configure(connection).get_current_revision()

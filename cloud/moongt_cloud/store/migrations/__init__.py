@@ -1,0 +1,1 @@
+"""Alembic migrations. `open_database` applies them; a released one never changes."""
