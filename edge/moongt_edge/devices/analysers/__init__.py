@@ -1,0 +1,1 @@
+"""Drivers for instruments that measure noise power."""

@@ -1,0 +1,1 @@
+"""One driver for every SCPI spectrum analyser. Profiles hold what differs between them."""

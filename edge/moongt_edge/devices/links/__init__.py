@@ -1,0 +1,1 @@
+"""Byte streams to devices. Every wait on one has a deadline."""

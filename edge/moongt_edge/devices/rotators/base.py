@@ -1,0 +1,136 @@
+"""What all rotator drivers share: connecting, recovering, pacing and checking."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from moongt_edge.devices.interfaces import DeviceError, Position
+from moongt_edge.devices.links.choice import make_link
+from moongt_edge.devices.links.link import NoAnswerError
+from moongt_edge.devices.settings import RotatorSettings
+
+
+class RotatorDriver(ABC):
+    """A `Rotator` on a serial port or TCP. A subclass adds the four exchanges of its protocol."""
+
+    default_baud = 9600
+    default_command_gap_s = 0.0
+    protocol_step_deg = 1.0
+    az_range_deg = (-360.0, 720.0)
+    """What the protocol can express. The mount's limits are the agent's business."""
+    el_range_deg = (-90.0, 270.0)
+
+    def __init__(self, settings: RotatorSettings) -> None:
+        self.settings = settings
+        self.link = make_link(
+            settings.address, baud=settings.baud or self.default_baud, timeout_s=settings.timeout_s
+        )
+        self._identified = False
+        self._busy_until = 0.0
+
+    @abstractmethod
+    def identify(self) -> str:
+        """Make sure, without moving, that the right kind of controller answers, and name it."""
+
+    @abstractmethod
+    def read_position(self) -> Position: ...
+
+    @abstractmethod
+    def send_move(self, target: Position) -> None: ...
+
+    @abstractmethod
+    def send_stop(self) -> None: ...
+
+    @property
+    def step_deg(self) -> float:
+        return max(self.protocol_step_deg, self.settings.step_deg or 0.0)
+
+    def open(self) -> str:
+        self._identified = False
+        self._wait_out_gap()
+        boot_s = self.settings.boot_s if self.link.open() else 0.0
+        identity = self._identify_once_booted(time.monotonic() + boot_s)
+        self._identified = True
+        return identity
+
+    def position(self) -> Position:
+        with self._exchange():
+            position = self.read_position()
+            # Wider than the protocol's range: a mount may rest a little beyond what it accepts.
+            if not (-360 <= position.az_deg <= 720 and -90 <= position.el_deg <= 270):
+                raise DeviceError(
+                    f"{self.link.address} reports the impossible position {_in_words(position)}; "
+                    "check its encoders"
+                )
+            return position
+
+    def move_to(self, target: Position) -> None:
+        with self._exchange():
+            self.send_move(self._on_a_step(target))
+        self._start_gap()
+
+    def stop(self) -> None:
+        """Reconnects if it must, and does not wait for the controller to identify itself."""
+        self._wait_out_gap()
+        try:
+            if not self._identified:
+                self.link.open()
+            self.send_stop()
+        except DeviceError:
+            was_in_use, self._identified = self._identified, False
+            if not was_in_use:
+                raise
+            self.stop()
+        self._start_gap()
+
+    def close(self) -> None:
+        self._identified = False
+        self.link.close()
+
+    def _identify_once_booted(self, booted: float) -> str:
+        while time.monotonic() < booted:
+            try:
+                return self.identify()
+            except NoAnswerError:
+                continue
+        return self.identify()
+
+    @contextmanager
+    def _exchange(self) -> Iterator[None]:
+        if not self._identified:
+            self.open()
+        self._wait_out_gap()
+        try:
+            yield
+        except DeviceError:
+            self._identified = False
+            raise
+
+    def _on_a_step(self, target: Position) -> Position:
+        (az_low, az_high), (el_low, el_high) = self.az_range_deg, self.el_range_deg
+        step = self.protocol_step_deg
+        if math.isfinite(target.az_deg / step + target.el_deg / step):
+            az_deg, el_deg = (round(deg / step) * step for deg in (target.az_deg, target.el_deg))
+            if az_low <= az_deg <= az_high and el_low <= el_deg <= el_high:
+                return Position(az_deg, el_deg)
+        raise DeviceError(
+            f"{self.link.address} cannot be sent to {_in_words(target)}; keep the mount's limits "
+            f"within azimuth {az_low:g}° to {az_high:g}° and elevation {el_low:g}° to {el_high:g}°"
+        )
+
+    def _start_gap(self) -> None:
+        gap_s = self.settings.command_gap_s
+        self._busy_until = time.monotonic() + (
+            self.default_command_gap_s if gap_s is None else gap_s
+        )
+
+    def _wait_out_gap(self) -> None:
+        """Slow controllers drop or garble a command that follows another too closely."""
+        if (remaining_s := self._busy_until - time.monotonic()) > 0:
+            time.sleep(remaining_s)
+
+
+def _in_words(position: Position) -> str:
+    return f"azimuth {position.az_deg:g}°, elevation {position.el_deg:g}°"
