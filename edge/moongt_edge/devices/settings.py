@@ -43,7 +43,7 @@ class AnalyserSettings(Section):
     driver: str = "scpi"
     """scpi, tinysa, fluke45, or a plug-in."""
     address: str
-    """`tcp://host:port`, a serial port, or for scpi a VISA resource such as `TCPIP::host::INSTR`."""
+    """`tcp://host:port`, a serial port, or for scpi a VISA resource: `TCPIP::host::INSTR`."""
     baud: int = Field(default=9600, ge=50, le=4_000_000)
     """For a serial port: as set on the instrument."""
     timeout_s: float = Field(default=5.0, gt=0, le=120)
