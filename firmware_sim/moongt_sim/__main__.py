@@ -1,0 +1,3 @@
+from moongt_sim.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""What each device says on the wire."""

@@ -1,0 +1,1 @@
+"""Spectrum analysers that speak SCPI: one instrument, and a table for each family."""

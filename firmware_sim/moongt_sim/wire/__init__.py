@@ -1,0 +1,1 @@
+"""Carries bytes between the firmware and sockets or pseudo-terminals, on one thread."""

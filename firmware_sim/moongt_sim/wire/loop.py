@@ -1,0 +1,58 @@
+"""A small event loop.
+
+asyncio cannot be asked to finish all input that has already arrived. The simulated clock needs
+that before each jump: a move sent down a serial line gets no reply to wait for.
+"""
+
+import selectors
+import socket
+import time
+from collections.abc import Callable
+
+Callback = Callable[[], object]
+
+
+class Loop:
+    def __init__(self) -> None:
+        self._selector = selectors.DefaultSelector()
+        self._timers: dict[Callback, float] = {}
+        self._running = True
+        self._bell, self._bell_push = socket.socketpair()
+        self.watch(self._bell.fileno(), lambda: None)
+
+    def watch(self, descriptor: int, on_readable: Callback) -> None:
+        self._selector.register(descriptor, selectors.EVENT_READ, on_readable)
+
+    def forget(self, descriptor: int) -> None:
+        self._selector.unregister(descriptor)
+
+    def call_in(self, seconds: float, callback: Callback) -> None:
+        self._timers[callback] = time.monotonic() + seconds
+
+    def cancel(self, callback: Callback) -> None:
+        self._timers.pop(callback, None)
+
+    def run(self) -> None:
+        while self._running:
+            due = min(self._timers.values(), default=None)
+            timeout_s = None if due is None else min(due - time.monotonic(), 3600)
+            for key, _ in self._selector.select(timeout_s):
+                # An earlier callback of this round may have closed the descriptor.
+                if self._selector.get_map().get(key.fd) is key:
+                    key.data()
+            for callback in list(self._timers):
+                if self._timers.get(callback, float("inf")) <= time.monotonic():
+                    del self._timers[callback]
+                    callback()
+
+    def stop(self) -> None:
+        """Safe from another thread and from a signal handler."""
+        if self._running:
+            self._running = False
+            self._bell_push.send(b"!")
+
+    def close(self) -> None:
+        self._running = False
+        self._selector.close()
+        self._bell.close()
+        self._bell_push.close()
