@@ -1,6 +1,7 @@
 """Opens SQLite or PostgreSQL and brings it to this version's schema."""
 
 import contextlib
+import re
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, inspect, make_url
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from moongt_schemas.errors import InputError
@@ -19,6 +21,8 @@ from moongt_schemas.errors import InputError
 _MIGRATIONS = Path(__file__).with_name("migrations")
 _MIGRATION_LOCK = int.from_bytes(b"moongt")
 _BUSY_TIMEOUT_S = 30
+# libpq gives no error code for a failed connection.
+_REFUSAL = re.compile("authentication failed|no password|does not exist|pg_hba")
 
 # Without these, a server that vanishes holds the consumer for a quarter of an hour.
 _LIBPQ_DEFAULTS = {
@@ -55,7 +59,7 @@ def name_of(engine: Engine) -> str:
     url = engine.url
     if engine.dialect.name == "sqlite":
         return str(url.database)
-    return URL.create("postgresql", host=url.host, port=url.port, database=url.database).__str__()
+    return str(URL.create("postgresql", host=url.host, port=url.port, database=url.database))
 
 
 def cause_of(error: DBAPIError) -> str:
@@ -69,8 +73,10 @@ def explained(engine: Engine) -> Iterator[None]:
     try:
         yield
     except DBAPIError as error:
-        kind = DatabaseUnavailableError if isinstance(error, OperationalError) else InputError
-        raise kind(f"cannot use the database {name_of(engine)}: {cause_of(error)}") from None
+        cause = cause_of(error)
+        may_pass = engine.dialect.name == "postgresql" and isinstance(error, OperationalError)
+        kind = DatabaseUnavailableError if may_pass and not _REFUSAL.search(cause) else InputError
+        raise kind(f"cannot use the database {name_of(engine)}: {cause}") from None
 
 
 def insert_into(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
@@ -98,7 +104,15 @@ def _url_of(location: str) -> URL:
 
 def _postgresql(url: URL) -> Engine:
     url = url.set(query={**_LIBPQ_DEFAULTS, **url.query})
-    return create_engine(url, pool_pre_ping=True, hide_parameters=True)
+    engine = create_engine(url, pool_pre_ping=True, hide_parameters=True)
+    event.listen(engine, "connect", _prepare_postgresql)
+    return engine
+
+
+def _prepare_postgresql(connection: DBAPIConnection, _record: object) -> None:
+    # A consumer that vanishes in a transaction must not keep its locks from the others.
+    connection.cursor().execute("SET idle_in_transaction_session_timeout = '60s'")
+    connection.commit()
 
 
 def _sqlite(url: URL, create: bool) -> Engine:
@@ -143,9 +157,13 @@ def _migrate(connection: Connection) -> None:
     name = name_of(connection.engine)
     if revision is not None and revision not in known:
         raise InputError(f"{name} was written by a newer moongt; upgrade this one")
-    if revision is None and connection.dialect.name == "sqlite":
-        if inspect(connection).get_table_names():
-            raise InputError(f"{name} holds another program's tables; name another file")
+    # A PostgreSQL database may be shared on purpose; a file is more likely named by mistake.
+    if (
+        not revision
+        and connection.dialect.name == "sqlite"
+        and inspect(connection).get_table_names()
+    ):
+        raise InputError(f"{name} holds another program's tables; name another file")
     command.upgrade(config, "head")
 
 

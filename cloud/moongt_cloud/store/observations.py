@@ -60,8 +60,8 @@ def _assemble(observation_id: str, payloads: Iterable[bytes]) -> Observation | N
             time_utc=(readings[-1] if readings else setup).time_utc,
             outcome=Outcome.INCOMPLETE,
             reason="its end never arrived",
-            reading_count=0,
-        ).model_copy(update={"reading_count": len(readings)})
+            reading_count=len(readings),
+        )
     elif len(readings) < closing.reading_count:
         reason = f"only {len(readings)} of {closing.reading_count} readings arrived"
         closing = closing.model_copy(update={"outcome": Outcome.INCOMPLETE, "reason": reason})

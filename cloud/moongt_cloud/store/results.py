@@ -1,8 +1,10 @@
 """Keeps results, and for each station the newest valid one."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from typing import Any
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, Row, insert, select, update
 
 from moongt_cloud.store.stations import add_stations
 from moongt_cloud.store.tables import observations, results, stations
@@ -36,11 +38,29 @@ def save_result(connection: Connection, result: Result, *, publish: bool = True)
         )
     )
     latest = _newest_valid(connection, result.station)
-    if latest != latest_before:
+    # After a late result the newest goes out again, so that it is the last that subscribers hear.
+    if latest != latest_before or (publish and result.valid):
         connection.execute(
             update(stations).where(stations.c.id == result.station).values(latest_result_id=latest)
         )
         connection.execute(update(results).where(results.c.id == latest).values(unpublished=True))
+
+
+def unpublished_results(connection: Connection, limit: int) -> Sequence[Row[Any]]:
+    """Rows of id, station, document and `is_latest`, oldest first."""
+    is_latest = (results.c.id == stations.c.latest_result_id).label("is_latest")
+    query = select(results.c.id, results.c.station, results.c.document, is_latest).join(stations)
+    waiting = query.where(results.c.unpublished).order_by(results.c.time_utc, results.c.id)
+    return connection.execute(waiting.limit(limit)).all()
+
+
+def mark_published(connection: Connection, ids: Sequence[int]) -> None:
+    connection.execute(update(results).where(results.c.id.in_(ids)).values(unpublished=False))
+
+
+def mark_latest_unpublished(connection: Connection) -> None:
+    latest = select(stations.c.latest_result_id)
+    connection.execute(update(results).where(results.c.id.in_(latest)).values(unpublished=True))
 
 
 def _newest_valid(connection: Connection, station: str) -> int | None:

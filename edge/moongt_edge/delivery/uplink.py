@@ -84,7 +84,7 @@ class Uplink:
         if self._thread.is_alive():
             self._thread.join()
         offline = self._status_json(state=AgentState.OFFLINE, detail="the agent was stopped")
-        self._link.deliver(self._topic[Channel.STATUS], offline, retain=True)
+        self._link.deliver((self._topic[Channel.STATUS], offline, True))
         self._link.close()
 
     def _on_connect(self) -> None:

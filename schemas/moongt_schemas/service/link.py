@@ -25,8 +25,12 @@ log = logging.getLogger(__name__)
 
 KEEPALIVE_S = 30
 HANDSHAKE_S = 15
+CONFIRMATION_S = 5
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 30
+
+Outgoing = tuple[str, str | bytes, bool]
+"""A topic, a payload and whether the broker is to retain it."""
 
 Will = tuple[str, str]
 """The topic and payload that the broker retains when the connection breaks."""
@@ -72,13 +76,13 @@ class Link:
         if session := self._session:
             session.client.publish(topic, payload, qos=1, retain=retain)
 
-    def deliver(self, topic: str, payload: str | bytes, retain: bool = False) -> bool:
-        """Publishes, and tells whether the broker has confirmed it."""
+    def deliver(self, *messages: Outgoing) -> bool:
+        """Publishes in order, and tells whether the broker has confirmed them all."""
         session = self._session
         if session is None:
             return False
-        sent = session.client.publish(topic, payload, qos=1, retain=retain)
-        return self._confirmed(sent, session)
+        sent = [session.client.publish(topic, data, 1, retain) for topic, data, retain in messages]
+        return all(self._confirmed(message, session) for message in sent)
 
     def close(self) -> None:
         """Says goodbye, so that the broker drops the will."""
@@ -88,12 +92,13 @@ class Link:
             self._thread.join(5)
 
     def _confirmed(self, sent: MQTTMessageInfo, session: "_Session") -> bool:
-        deadline = time.monotonic() + 5
-        while sent.rc == MQTTErrorCode.MQTT_ERR_SUCCESS:
-            sent.wait_for_publish(0.1)
-            if sent.is_published():
-                return True
-            if session is not self._session or time.monotonic() > deadline:
+        deadline = time.monotonic() + CONFIRMATION_S
+        while session is self._session and time.monotonic() < deadline:
+            try:
+                sent.wait_for_publish(0.1)
+                if sent.is_published():
+                    return True
+            except (RuntimeError, ValueError):  # paho's words for no connection and no room.
                 break
         return False
 

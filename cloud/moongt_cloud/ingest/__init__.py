@@ -1,0 +1,1 @@
+"""From the broker to the record: validate, store, acknowledge, reduce and publish."""
