@@ -1,9 +1,11 @@
 """Keeps the messages that can never be accepted, each with its reason."""
 
 import hashlib
+from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Row, select
 
 from moongt_cloud.store.database import insert_into
 from moongt_cloud.store.tables import rejects
@@ -21,3 +23,10 @@ def save_reject(
         payload=payload,
     )
     return connection.scalar(statement.on_conflict_do_nothing().returning(rejects.c.id)) is not None
+
+
+def newest_rejects(connection: Connection, station: str | None, limit: int) -> Sequence[Row[Any]]:
+    query = select(rejects).order_by(rejects.c.id.desc()).limit(limit)
+    if station is not None:
+        query = query.where(rejects.c.topic.contains(f"/v1/{station}/", autoescape=True))
+    return connection.execute(query).all()

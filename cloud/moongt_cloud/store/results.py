@@ -13,11 +13,16 @@ from moongt_schemas.result import Result
 _COPIED = [name for name in results.columns.keys() if name in Result.model_fields]  # noqa: SIM118
 
 
+def lock_results(connection: Connection, station: str) -> int | None:
+    """Waits until no other transaction is reducing the station. Returns its latest result's id."""
+    latest = select(stations.c.latest_result_id).where(stations.c.id == station)
+    return connection.scalar(latest.with_for_update(key_share=True))
+
+
 def save_result(connection: Connection, result: Result, *, publish: bool = True) -> None:
     """Adds a result. An earlier one of the same observation is kept, marked as superseded."""
     add_stations(connection, [result.station])
-    station = select(stations.c.latest_result_id).where(stations.c.id == result.station)
-    latest_before = connection.scalar(station.with_for_update(key_share=True))
+    latest_before = lock_results(connection, result.station)
     connection.execute(
         update(results)
         .where(results.c.station == result.station)

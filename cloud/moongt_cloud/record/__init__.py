@@ -1,0 +1,1 @@
+"""What an operator does with the record: reprocess, export, back up and restore."""
