@@ -49,6 +49,8 @@ class Result(Message):
 
     elevation_deg: float | None = None
     reference_elevation_deg: float | None = None
+    temperature_c: float | None = None
+    """Of the air at the station."""
     phase_deg: float | None = None
     """Of the Moon: 0 is new and 180 full."""
     flux_jy: float | None = None

@@ -1,0 +1,70 @@
+"""A station's normal G/T and its scatter, learnt from its own first results.
+
+What the air correction leaves of elevation (spill-over, sag) and what the lunar model leaves of
+phase are fitted too, by Bayesian linear regression. The priors keep a short baseline from
+extrapolating, and the posterior says how far to trust it at a new elevation or phase.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from moongt_cloud.alerts.detection.sample import Sample
+
+_PRIOR_DB = np.array([100, 0.15, 0.04, 0.04])
+"""1 sigma of the level, and of the terms in air mass, cos(phase) and sin(phase)."""
+_PRIOR_SCATTER_DB = 0.06
+_PRIOR_SAMPLES = 4
+_OUTLIER_SIGMAS = 3
+_SIGMA_PER_MAD = 1.4826
+
+
+@dataclass(frozen=True)
+class Baseline:
+    coefficients: tuple[float, ...]
+    covariance: tuple[tuple[float, ...], ...]
+    excess_db: float
+    """Scatter beyond the repeatability that the results state, 1 sigma."""
+
+    def expected_dbk(self, sample: Sample) -> float:
+        return float(np.dot(self.coefficients, _terms(sample)))
+
+    def doubt_db(self, sample: Sample) -> float:
+        """The standard error of `expected_dbk`. It does not average out over observations."""
+        terms = _terms(sample)
+        return math.sqrt(np.dot(terms, np.dot(self.covariance, terms)))
+
+    def sigma_db(self, sample: Sample) -> float:
+        return math.hypot(sample.sigma_db, self.excess_db)
+
+
+def fit_baseline(samples: Sequence[Sample]) -> Baseline:
+    """Iteratively reweighted, so that a wild result moves neither the level nor the limits."""
+    terms = np.array([_terms(sample) for sample in samples])
+    values = np.array([sample.usable_gt_dbk for sample in samples])
+    stated = np.array([sample.sigma_db for sample in samples]) ** 2
+    centre = float(np.median(values))
+    values = residuals = values - centre
+    for _ in range(3):
+        robust = max(_SIGMA_PER_MAD * float(np.median(abs(residuals))), _PRIOR_SCATTER_DB)
+        kept = abs(residuals) <= _OUTLIER_SIGMAS * np.sqrt(np.maximum(robust**2, stated))
+        seen = float(np.sum(residuals[kept] ** 2 - stated[kept]))
+        prior = _PRIOR_SAMPLES * _PRIOR_SCATTER_DB**2
+        excess = (max(seen, 0) + prior) / (np.sum(kept) - 2 + _PRIOR_SAMPLES)
+        weighted = terms.T * kept / (stated + excess)
+        covariance = np.linalg.inv(weighted @ terms + np.diag(_PRIOR_DB**-2))
+        coefficients = covariance @ weighted @ values
+        residuals = values - terms @ coefficients
+    coefficients[0] += centre
+    return Baseline(
+        coefficients=tuple(coefficients.tolist()),
+        covariance=tuple(map(tuple, covariance.tolist())),
+        excess_db=math.sqrt(excess),
+    )
+
+
+def _terms(sample: Sample) -> tuple[float, ...]:
+    phase_rad = math.radians(sample.phase_deg)
+    return (1, sample.air_mass - 1.4, math.cos(phase_rad) + 1, math.sin(phase_rad))
