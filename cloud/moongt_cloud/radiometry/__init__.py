@@ -1,0 +1,1 @@
+"""The physics of a G/T measurement, as pure functions."""

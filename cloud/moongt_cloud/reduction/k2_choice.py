@@ -1,0 +1,99 @@
+"""The beamwidth and K2 of the published method, by whichever way was chosen."""
+
+from dataclasses import dataclass
+
+from moongt_cloud.radiometry import source_size, uncertainty
+from moongt_cloud.radiometry.beamwidth import UNIFORM_FACTOR, beamwidth_factor, estimated_hpbw_deg
+from moongt_cloud.radiometry.uncertainty import Term
+from moongt_cloud.reduction.inputs import Dish, K2Model, Options
+from moongt_cloud.reduction.results import Flag
+
+_ERROR_WITH_TAPER = 0.04
+_ERROR_WITHOUT_TAPER = 0.1
+_HANDBOOK_FACTOR = 70.0
+_WIDTH_TOLERANCE = 0.1
+_GAUSSIAN_LIMIT = 3.0
+
+_HIDES_DEGRADATION = Flag(
+    "fixed_k2",
+    "K2 does not follow the dish, so more than half of a loss to defocus can go unseen.",
+)
+
+
+@dataclass(frozen=True)
+class Beamwidth:
+    hpbw_deg: float
+    origin: str
+    relative_error: float
+
+
+@dataclass(frozen=True)
+class SizeCorrection:
+    k2: float
+    origin: str
+    terms: tuple[Term, ...]
+    flags: tuple[Flag, ...] = ()
+
+
+def choose_beamwidth(dish: Dish, options: Options, measured_deg: float | None) -> Beamwidth:
+    """As given; or by a given factor; or as measured; or from the edge taper; or evenly lit."""
+    if dish.hpbw_deg is not None:
+        return Beamwidth(dish.hpbw_deg, "given", uncertainty.KNOWN_BEAMWIDTH_ERROR)
+    if measured_deg is not None and options.beamwidth_factor is None:
+        return Beamwidth(measured_deg, "measured", uncertainty.KNOWN_BEAMWIDTH_ERROR)
+    factor = _known_factor(dish, options)
+    hpbw_deg = estimated_hpbw_deg(dish.diameter_m, dish.frequency_hz, factor or UNIFORM_FACTOR)
+    return Beamwidth(hpbw_deg, "estimated", _ERROR_WITH_TAPER if factor else _ERROR_WITHOUT_TAPER)
+
+
+def check_beamwidth(width: Beamwidth, dish: Dish, options: Options) -> tuple[Flag, ...]:
+    """Hold a given or measured width against k λ/D."""
+    if width.origin == "estimated":
+        message = f"The beamwidth of {width.hpbw_deg:.4g}° is k λ/D; measure it for a better K2."
+        return (Flag("beamwidth_estimated", message),)
+    factor = _known_factor(dish, options)
+    least_deg, most_deg = (
+        estimated_hpbw_deg(dish.diameter_m, dish.frequency_hz, factor or bound)
+        for bound in (UNIFORM_FACTOR, _HANDBOOK_FACTOR)
+    )
+    if least_deg * (1 - _WIDTH_TOLERANCE) <= width.hpbw_deg <= most_deg * (1 + _WIDTH_TOLERANCE):
+        return ()
+    expected = f"{least_deg:.3g}°" if factor else f"{least_deg:.3g}° to {most_deg:.3g}°"
+    message = (
+        f"The {width.origin} beamwidth is {width.hpbw_deg:.3g}°, but k λ/D is {expected}; "
+        "check the diameter, the frequency and the focus."
+    )
+    return (Flag("beamwidth_unexpected", message),)
+
+
+def choose_k2(diameter_deg: float, width: Beamwidth, options: Options) -> SizeCorrection:
+    vendors = (Term("k2", uncertainty.GIVEN_K2_DB),)
+    if options.k2 is not None:
+        return SizeCorrection(options.k2, "constant", vendors, (_HIDES_DEGRADATION,))
+    if options.k2_polynomial is not None:
+        k2 = source_size.polynomial_k2(diameter_deg, options.k2_polynomial)
+        return SizeCorrection(k2, "polynomial", vendors, (_HIDES_DEGRADATION,))
+
+    def terms(relative_error: float) -> tuple[Term, ...]:
+        return (Term("k2", uncertainty.beamwidth_db(diameter_deg, width.hpbw_deg, relative_error)),)
+
+    if options.pattern is not None:
+        k2 = source_size.pattern_k2(diameter_deg, options.pattern)
+        return SizeCorrection(k2, "pattern", terms(uncertainty.KNOWN_BEAMWIDTH_ERROR))
+    model = K2Model(options.k2_model or K2Model.GAUSSIAN)
+    formula, limit = (
+        (source_size.daywitt_k2, 1.0)
+        if model is K2Model.DAYWITT
+        else (source_size.gaussian_k2, _GAUSSIAN_LIMIT)
+    )
+    beams = diameter_deg / width.hpbw_deg
+    message = f"The source is {beams:.1f} beams wide; this K2 is stated for up to {limit:g}."
+    flags = (Flag("k2_out_of_range", message),) if beams > limit else ()
+    k2 = formula(diameter_deg, width.hpbw_deg)
+    return SizeCorrection(k2, model.value, terms(width.relative_error), flags)
+
+
+def _known_factor(dish: Dish, options: Options) -> float | None:
+    if options.beamwidth_factor is None and dish.edge_taper_db is not None:
+        return beamwidth_factor(dish.edge_taper_db)
+    return options.beamwidth_factor
