@@ -5,13 +5,13 @@ for time_utc in station.moon_times(start_utc, days=30):
     observation, truth = station.observe(time_utc)
 """
 
-import math
 from datetime import UTC, datetime
 
 import numpy as np
 
 from moongt_schemas.observation import Observation
 from moongt_schemas.station import Station
+from moongt_sim.physics.air import refraction_rad
 from moongt_sim.physics.antenna import REFERENCE_ELEVATION_DEG, Antenna
 from moongt_sim.physics.ephemeris import SOURCES, lunar_phase
 from moongt_sim.settings import Settings
@@ -19,6 +19,7 @@ from moongt_sim.settings import Settings
 UNSETTLED_CLIMATE = {"cloud_fraction": 0.5, "rain_fraction": 0.04, "wind_m_s": 4}
 """A `climate` table for a temperate site."""
 
+_REFERENCE_BENDING_DEG = 0.17
 _INSTANTS = 3
 """At which the sky is evaluated within a reading of a second or more."""
 
@@ -81,28 +82,30 @@ class SimulatedStation:
         times = start_s + np.cumsum(slew_s + integration_s) - integration_s / 2
         kinds = np.array(kinds)
 
-        az, el = self.antenna.apparent(source, times)
-        airless_el = np.degrees(
-            self.antenna.ephemeris.places(times).elevation_rad[SOURCES.index(source)]
-        )
-        on_elevation_deg = float(el[kinds == "on"].mean())
-        bending_deg = np.where(kinds == "ref", 0.17, el - airless_el)
-        el = np.where(kinds == "ref", REFERENCE_ELEVATION_DEG + bending_deg, el + up_deg)
-        az = (az + across_deg / np.cos(np.radians(el[0] - up_deg[0]))) % 360
+        places, row = self.antenna.ephemeris.places(times), SOURCES.index(source)
+        bending = refraction_rad(self.antenna.column(start_s), places.elevation_rad[row])
+        track_az = np.degrees(np.unwrap(places.azimuth_rad[row]))
+        track_el = np.degrees(places.elevation_rad[row] + bending)
+        on, parked = kinds == "on", kinds == "ref"
+        bending_deg = np.where(parked, _REFERENCE_BENDING_DEG, np.degrees(bending))
+        az = (track_az + across_deg / np.cos(np.radians(track_el))) % 360
+        el = np.where(parked, REFERENCE_ELEVATION_DEG + bending_deg, track_el + up_deg)
+        # The dish follows the source through a reading, except at the reference elevation.
+        rates_deg_s = np.gradient([track_az, track_el], times, axis=1) * ~parked
 
-        density = self._mean_density(source, times, az, el, integration_s, kinds == "ref")
+        density = self._mean_density(times, integration_s, np.array([az, el]), rates_deg_s)
         looks = rbw_hz * integration_s
         power_dbm = 10 * np.log10(density * rbw_hz * rng.gamma(looks) / looks)
         rows = (times, kinds, power_dbm, integration_s, az, el - bending_deg, el)
         readings = [_reading(*row) for row in zip(*(row.tolist() for row in rows), strict=True)]
-        truth = self.antenna.truth(float(times[kinds == "on"].mean()), on_elevation_deg)
+        truth = self.antenna.truth(float(times[on].mean()), float(track_el[on].mean()))
         return self._observation(time_utc, source, rbw_hz, readings), truth
 
     def _pattern(self, start_s, source, scan_points, pairs, rng):
         """Kind, offsets on the sky, seconds to get there and seconds of integration."""
         dish = self.settings.dish
         beam_deg = 65 * 299_792_458 / (dish.frequency_hz * dish.diameter_m)
-        reach_deg = math.degrees(self.antenna.disc(source, start_s).radius_rad) + 2.5 * beam_deg
+        reach_deg = (0.04 if source == "cas-a" else 0.27) + 2.5 * beam_deg
         offsets = np.linspace(-reach_deg, reach_deg, scan_points).tolist()
         yield from (("scan_az", offset, 0, 0.5, 0.2) for offset in offsets)
         yield from (("scan_el", 0, offset, 0.5, 0.2) for offset in offsets)
@@ -116,20 +119,13 @@ class SimulatedStation:
             yield from (off, on) if pair % 2 else (on, off)
         yield from (("ref", off[1], 0, slew_s, 1.0) for slew_s in (15, 0))
 
-    def _mean_density(self, source, times, az, el, integration_s, parked):
-        """The dish follows the source through a reading, except at the reference elevation."""
+    def _mean_density(self, times, integration_s, positions_deg, rates_deg_s):
         counts = np.where(integration_s >= 1, _INSTANTS, 1)
         owner = np.repeat(np.arange(len(times)), counts)
         place = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-        instants = times[owner] + ((place + 0.5) / counts[owner] - 0.5) * integration_s[owner]
-        track_az, track_el = self.antenna.apparent(source, instants)
-        middle = (np.cumsum(counts) - counts + counts // 2)[owner]
-        follows = ~parked[owner]
-        density = self.antenna.density_mw_hz(
-            instants,
-            az[owner] + follows * (track_az - track_az[middle]),
-            el[owner] + follows * (track_el - track_el[middle]),
-        )
+        later_s = ((place + 0.5) / counts[owner] - 0.5) * integration_s[owner]
+        az, el = positions_deg[:, owner] + rates_deg_s[:, owner] * later_s
+        density = self.antenna.density_mw_hz(times[owner] + later_s, az, el)
         return np.bincount(owner, density) / counts
 
     def _observation(self, time_utc, source, rbw_hz, readings):

@@ -133,7 +133,11 @@ class TinySa(Firmware):
         return ""
 
     def _sweep_time(self, arguments: list[str]) -> str:
-        self._sweep_s = _number("".join(arguments), 0, 60)
+        if not arguments:
+            seconds = self._duration_s(self._points)
+            shown = f"{seconds:.3f}s" if seconds >= 1 else f"{seconds * 1e3:.3f}ms"
+            return f"{self._usage('sweeptime')}\r\n{shown}"
+        self._sweep_s = _number(arguments[0], 0, 60)
         return ""
 
     def _calc(self, arguments: list[str]) -> str:

@@ -16,7 +16,9 @@ from moongt_sim.settings import Health, Settings
 
 REFERENCE_ELEVATION_DEG = 5.0
 
-_AIR_KNOT_S = 60
+_AIR_KNOT_S = 120
+_DISC_S = 120
+"""In this time the Moon's flux changes by about 0.001 dB."""
 _SCENE_S = 300
 """Sources and the beam are frozen for at most this long within one call."""
 _BURST_S = 2.0
@@ -55,7 +57,7 @@ class Antenna:
         rng = np.random.default_rng([settings.seed, 0])
         self.ephemeris = Ephemeris(settings.site)
         self._weather = WeatherModel(settings.site, settings.climate, rng)
-        self._drift, self._gusts = Wander(rng, 60, 6 * 3600), Wander(rng, 1, 30)
+        self._drift_and_gusts = Wander(rng, (60, 6 * 3600), (1, 30))
         self._burst_onset, self._burst_size = Slots(rng, _BURST_S), Slots(rng, _BURST_S)
         self._flicker = Slots(rng, 1.0)
         self._feed = 10 ** (-self._dish.feed_loss_db / 10)
@@ -94,7 +96,7 @@ class Antenna:
         return self._air_knot(round(unix_s / _AIR_KNOT_S))[0]
 
     def disc(self, source: str, unix_s: float) -> sources.Disc:
-        return self._discs(round(unix_s / 20) * 20)[SOURCES.index(source)]
+        return self._discs(round(unix_s / _DISC_S) * _DISC_S)[SOURCES.index(source)]
 
     def density_mw_hz(self, unix_s: Floats, az_deg: Floats, el_deg: Floats) -> Floats:
         """Mean noise power per hertz at the analyser's input. Times must ascend."""
@@ -106,13 +108,14 @@ class Antenna:
         middle_s = float(unix_s[0] + unix_s[-1]) / 2
         health = self.health(middle_s)
         column, wind_m_s = self._air_over(unix_s)
-        gust_deg = _GUST_DEG_PER_M2_S2 * wind_m_s**2 * self._gusts.over(unix_s)
+        drift, gusts = self._drift_and_gusts.over(unix_s)
+        gust_deg = _GUST_DEG_PER_M2_S2 * wind_m_s**2 * gusts
         elevation = np.radians(el_deg + health.pointing_el_deg + gust_deg)
         transmitted = air.transmission(column, elevation)
         kelvins = self._system_k(health, column, elevation, transmitted)
         kelvins += transmitted * self._sources_k(health, unix_s, np.radians(az_deg), elevation)
         kelvins += self._interference_k(health, unix_s, elevation)
-        gain_db = self._dish.gain_drift_db * self._drift.over(unix_s)
+        gain_db = self._dish.gain_drift_db * drift
         gain_db += self._dish.receiver_gain_db + _GAIN_DB_PER_K * (column.ground_k - 288)
         return 1e3 * sources.BOLTZMANN_J_K * kelvins * 10 ** (gain_db / 10)
 
@@ -208,17 +211,17 @@ class Antenna:
 
     def _air_over(self, unix_s: Floats) -> tuple[air.Column, float]:
         """A column whose fields are arrays over time, and the wind."""
-        minutes = unix_s / _AIR_KNOT_S
-        first = math.floor(minutes[0])
-        knots = [self._air_knot(minute) for minute in range(first, math.floor(minutes[-1]) + 2)]
+        steps = unix_s / _AIR_KNOT_S
+        first = math.floor(steps[0])
+        knots = [self._air_knot(step) for step in range(first, math.floor(steps[-1]) + 2)]
         table = np.array([column for column, _ in knots]).T
-        index = (minutes - first).astype(int)
+        index = (steps - first).astype(int)
         before = table[:, index]
-        fields = before + (table[:, index + 1] - before) * (minutes - first - index)
+        fields = before + (table[:, index + 1] - before) * (steps - first - index)
         return air.Column(*fields), knots[0][1]
 
-    def _compute_air_knot(self, minute: int) -> tuple[air.Column, float]:
-        weather = self.weather(minute * _AIR_KNOT_S)
+    def _compute_air_knot(self, step: int) -> tuple[air.Column, float]:
+        weather = self.weather(step * _AIR_KNOT_S)
         return air.column(weather, self._dish.frequency_hz), weather.wind_m_s
 
     def _compute_discs(self, unix_s: float) -> tuple[sources.Disc, ...]:

@@ -8,23 +8,27 @@ _WAVES = 24
 
 
 class Wander:
-    """A smooth, nearly Gaussian process of unit variance: a sum of waves with random periods.
+    """Smooth, nearly Gaussian processes of unit variance: sums of waves with random periods.
 
     Amplitude grows with the root of the period, as in a random walk.
     """
 
-    def __init__(self, rng: np.random.Generator, shortest_s: float, longest_s: float) -> None:
-        places = (np.arange(_WAVES) + rng.random(_WAVES)) / _WAVES
-        periods_s = shortest_s * (longest_s / shortest_s) ** places
-        self._rates = 2 * np.pi / periods_s
-        self._phases = rng.uniform(0, 2 * np.pi, _WAVES)
-        self._amplitudes = np.sqrt(2 * periods_s / periods_s.sum())
+    def __init__(self, rng: np.random.Generator, *bands_s: tuple[float, float]) -> None:
+        """One independent process for each band of periods."""
+        shortest_s, longest_s = np.array(bands_s, dtype=np.float64).T[:, :, None]
+        shape = (len(bands_s), _WAVES)
+        places = (np.arange(_WAVES) + rng.random(shape)) / _WAVES
+        self._periods_s = shortest_s * (longest_s / shortest_s) ** places
+        self._phases = rng.random(shape)
+        self._amplitudes = np.sqrt(2 * self._periods_s / self._periods_s.sum(axis=1)[:, None])
 
     def over(self, unix_s: Floats) -> Floats:
-        return np.cos(unix_s[:, None] * self._rates + self._phases) @ self._amplitudes
-
-    def at(self, unix_s: float) -> float:
-        return float(np.cos(unix_s * self._rates + self._phases) @ self._amplitudes)
+        """A row for each process."""
+        turns = unix_s[:, None, None] / self._periods_s + self._phases
+        # Once whole turns are gone, single precision is enough, and ten times as fast.
+        waves = np.cos((turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi))
+        levels: Floats = np.einsum("tpw,pw->pt", waves, self._amplitudes)
+        return levels
 
 
 class Slots:

@@ -79,6 +79,9 @@ def _geocentric(unix_s: Floats) -> Floats:
     """Indexed by body, axis and time."""
     hours = unix_s / _KNOT_S
     first, last = math.floor(hours.min()), math.floor(hours.max())
+    if first == last:
+        start, end = _knot(first)[:, :, None], _knot(first + 1)[:, :, None]
+        return start + (end - start) * (hours - first)
     knots = np.array([_knot(hour) for hour in range(first, last + 2)]).transpose(1, 2, 0)
     index = (hours - first).astype(int)
     before = knots[:, :, index]

@@ -29,11 +29,7 @@ class Weather:
 class WeatherModel:
     def __init__(self, site: Site, climate: Climate, rng: np.random.Generator) -> None:
         self._site, self._climate = site, climate
-        self._warmth, self._damp, self._pressure, self._wind, self._depth = (
-            Wander(rng, 3 * 3600, 10 * _DAY_S) for _ in range(5)
-        )
-        self._storm = Wander(rng, 3600, 4 * _DAY_S)
-        self._patches = Wander(rng, 180, 3600)
+        self._wander = Wander(rng, *[(3 * 3600, 10 * _DAY_S)] * 5, (3600, 4 * _DAY_S), (180, 3600))
 
     def at(self, unix_s: float) -> Weather:
         climate, swing = self._climate, self._climate.variability
@@ -42,21 +38,22 @@ class WeatherModel:
         afternoon = math.cos(
             2 * math.pi * (unix_s / _DAY_S + (self._site.longitude_deg - 225) / 360)
         )
-        storm = self._storm.at(unix_s)
+        levels = self._wander.over(np.array([float(unix_s)]))[:, 0].tolist()
+        warmth, moisture, pressure, wind, depth, storm, patches = levels
         cloud = _excess(storm, max(climate.cloud_fraction, climate.rain_fraction))
         rain_mm_h = 8 * _excess(storm, climate.rain_fraction) ** 1.5
         damp = math.log(climate.humidity_pct / (100 - climate.humidity_pct)) + cloud
-        damp += swing * (0.5 * self._damp.at(unix_s) - 0.5 * afternoon - 0.4 * summer)
-        warmth_c = swing * (13 * summer + 3.5 * afternoon + 2.5 * self._warmth.at(unix_s))
-        sea_level_hpa = 1013.25 + swing * 7 * self._pressure.at(unix_s)
+        damp += swing * (0.5 * moisture - 0.5 * afternoon - 0.4 * summer)
+        warmth_c = swing * (13 * summer + 3.5 * afternoon + 2.5 * warmth)
+        sea_level_hpa = 1013.25 + swing * 7 * pressure
         return Weather(
             temperature_c=min(climate.temperature_c + warmth_c, 55),
             humidity_pct=100 / (1 + math.exp(-damp)),
             pressure_hpa=sea_level_hpa * (1 - self._site.altitude_m / 44331) ** 5.2559,
-            wind_m_s=min(climate.wind_m_s * math.exp(swing * 0.45 * self._wind.at(unix_s)), 70),
+            wind_m_s=min(climate.wind_m_s * math.exp(swing * 0.45 * wind), 70),
             rain_mm_h=rain_mm_h,
-            cloud_kg_m2=0.25 * cloud * math.exp(0.3 * self._patches.at(unix_s)),
-            vapour_height_km=2 * math.exp(swing * 0.15 * self._depth.at(unix_s)),
+            cloud_kg_m2=0.25 * cloud * math.exp(0.3 * patches),
+            vapour_height_km=2 * math.exp(swing * 0.15 * depth),
         )
 
 

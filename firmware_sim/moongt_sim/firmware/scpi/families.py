@@ -76,7 +76,7 @@ _COMMON_WORDS = {
     "trace_mode": {**_HOLDS, "VIEW": "view"},
     "format": {"ASCii": "ascii", "REAL,32": "f4"},
     "byte_order": {"NORMal": ">", "SWAPped": "<"},
-    "unit": {"DBM": "dbm", "DBMV": "dbmv", "DBUV": "dbuv"},
+    "unit": {"DBM": "dbm", "DBMV": "dbmv", "DBUV": "dbuv", "W": "watt"},
 }
 
 
@@ -145,6 +145,7 @@ _FIELDFOX = Family(
     identity="Keysight Technologies,N9936B,MY00000001,A.12.15",
     headers=_headers(
         "marker_on",
+        "sweep_time_auto",
         "operation",
         detector="[:SENSe]:DETector:FUNCtion",
         trace_mode=":TRACe#:TYPE",

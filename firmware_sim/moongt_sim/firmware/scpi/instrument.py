@@ -154,7 +154,8 @@ class ScpiAnalyser(Firmware):
             trace = self._acquire(self.rig.clock.now() - sweep.duration_s(self._panel))
         if name == "overload":
             return self._family.integer_format % (self._family.overload_bits * trace.overloaded)
-        levels = trace.levels_dbm + _ABOVE_DBM[self._panel.meaning("unit") or "dbm"]
+        unit, dbm = self._panel.meaning("unit") or "dbm", trace.levels_dbm
+        levels = 10 ** (dbm / 10 - 3) if unit == "watt" else dbm + _ABOVE_DBM[unit]
         if "nan" in self.rig.faults:
             levels[:] = _NOT_A_NUMBER
         if name == "marker":
@@ -165,9 +166,15 @@ class ScpiAnalyser(Firmware):
     def _formatted(self, levels: Floats) -> str | bytes:
         family, kind = self._family, self._panel.meaning("format")
         if kind == "ascii":
-            values = family.ascii_separator.join(["%.6e"] * len(levels)) % tuple(levels.tolist())
+            values = family.ascii_separator.join(map(_scientific, levels.tolist()))
             return family.ascii_trace.format(values=values, length=len(values) + 1)
         if kind == "i4":
             levels = np.minimum(np.round(levels * 1000), 2**31 - 1)
         data = levels.astype(f"{self._panel.meaning('byte_order')}{kind}").tobytes()
         return b"#%d%d%b" % (len(str(len(data))), len(data), data)
+
+
+@lru_cache(maxsize=1 << 15)
+def _scientific(level: float) -> str:
+    """Levels come in steps, so they recur, and formatting them would cost more than the physics."""
+    return f"{level:.6e}"

@@ -49,7 +49,8 @@ def acquire(rig: Rig, family: Family, panel: Panel, start_s: float) -> Trace:
     # The mixer compresses by 1 dB at its limit.
     mean_mw = (density / (1 + 0.26 * drive) + 10 ** (floor_dbm_hz / 10)) * bandwidth_hz
     noise = _detected(rig.rng, family, panel, sweeps * points).reshape(sweeps, points)
-    return Trace(10 * np.log10(_combined(panel, mean_mw * noise)), bool(drive >= 1))
+    levels_dbm = np.rint(1e4 * np.log10(_combined(panel, mean_mw * noise))) / 1000
+    return Trace(levels_dbm, bool(drive >= 1))
 
 
 def _detected(rng: np.random.Generator, family: Family, panel: Panel, count: int) -> Floats:
@@ -81,10 +82,10 @@ def _held(
 
 def _combined(panel: Panel, sweeps_mw: Floats) -> Floats:
     mode = panel.meaning("trace_mode")
-    held: Floats
-    if len(sweeps_mw) == 1 or mode in ("max", "min"):
-        held = sweeps_mw.min(axis=0) if mode == "min" else sweeps_mw.max(axis=0)
-        return held
+    if len(sweeps_mw) == 1:
+        return sweeps_mw.ravel()
+    if mode in ("max", "min"):
+        return np.sort(sweeps_mw, axis=0)[0 if mode == "min" else -1].ravel()
     scale = cast("detection.Scale", mode) if mode in ("log", "power") else _average_type(panel)
     return detection.average(sweeps_mw, scale)
 
