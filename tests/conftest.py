@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 from harness.brokers import BROKERS
 from harness.processes import find_program
 
+pytest_plugins = ["tests.store.fixtures"]
+
 # Tests run side by side; a BLAS thread pool in each of them only gets in the way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
