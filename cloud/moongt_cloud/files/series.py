@@ -1,0 +1,101 @@
+"""The records of a small dish: power or detector volts against time, and disc temperatures."""
+
+from pathlib import Path
+
+import numpy as np
+
+from moongt_cloud.files.columns import AS_IS, DATE, DEGREES, KIND, POWER, TIME, Column, times
+from moongt_cloud.files.kinds import read_kinds
+from moongt_cloud.files.rtl_power import is_rtl_power, read_rtl_power
+from moongt_cloud.files.table import Table, read_table
+from moongt_cloud.files.text import read_bytes
+from moongt_cloud.files.times import TimeHints, read_times
+from moongt_cloud.geometry.sky import Site, lunar_phase_deg
+from moongt_cloud.radiometry.units import Floats
+from moongt_cloud.small_dish.detector import detector_db
+from moongt_cloud.small_dish.series import Series
+from moongt_schemas.errors import InputError
+from moongt_schemas.observation import ReadingKind
+
+VOLTS = Column(
+    "volts",
+    r"(?:detector|det)?(?:volts?|voltage|spannung|output|(?=m?v))|detector",
+    {**dict.fromkeys(("v", "volt", "volts", "vdc"), AS_IS), "mv": times(1e-3)},
+    (-100, 100),
+)
+_PHASE = Column("phase_deg", r"(?:moon|lunar)?phase", DEGREES, (0, 360))
+_TEMPERATURE = Column(
+    "disc_k",
+    r"(?:moon|lunar)?(?:dis[ck]|brightness|moon)(?:temp(?:erature)?)?|temp(?:erature)?|tm(?:oon)?",
+    dict.fromkeys(("k", "kelvin"), AS_IS),
+    (-1e4, 1e6),
+)
+_ANYWHERE = Site(90, 0)
+"""The phase differs by less than a degree over the Earth."""
+
+
+def read_series(
+    path: str | Path,
+    hints: TimeHints | None = None,
+    *,
+    slope_mv_db: float | None = None,
+    sheet: str | None = None,
+) -> Series:
+    """An rtl_power log, or a table of time and power. Volts need the detector's slope."""
+    path, hints = Path(path), hints or TimeHints()
+    data = read_bytes(path)
+    if is_rtl_power(data, path):
+        return read_rtl_power(data, path, hints)
+    columns = (TIME, DATE, KIND, POWER, VOLTS)
+    table = read_table(data, path, columns, example="time_utc,kind,power_dbm", sheet=sheet)
+    return series_of(table, hints, slope_mv_db)
+
+
+def series_of(table: Table, hints: TimeHints, slope_mv_db: float | None) -> Series:
+    time_s, power_db = read_times(table, hints), read_power_db(table, slope_mv_db)
+    rows = np.array(table.row_numbers)
+    if KIND not in table:
+        return Series(time_s, power_db, None, rows, tuple(table.notes))
+    kinds = np.array(read_kinds(table))
+    on, off, drifting = (
+        kinds == kind.value for kind in (ReadingKind.ON, ReadingKind.OFF, ReadingKind.TRANSIT)
+    )
+    used = drifting if drifting.any() else on | off
+    if not used.any():
+        raise InputError(f"{table.source} has no readings of kind on, off or transit")
+    if not used.all():
+        table.notes.append(f"Passed over {np.sum(~used)} readings of other kinds.")
+    on_source = None if drifting.any() else on[used]
+    return Series(time_s[used], power_db[used], on_source, rows[used], tuple(table.notes))
+
+
+def read_power_db(table: Table, slope_mv_db: float | None) -> Floats:
+    if POWER in table or VOLTS not in table:
+        table.require(POWER)
+        return table.numbers(POWER)
+    if slope_mv_db is None:
+        raise InputError(
+            f"{table.source} holds volts; give the log detector's slope with --slope-mv-db "
+            "(25 for an AD8307)"
+        )
+    power_db = detector_db(table.numbers(VOLTS), slope_mv_db)
+    if not np.ptp(power_db) < 150:
+        raise InputError(f"{table.source}: the volts span over 150 dB; check --slope-mv-db")
+    centred: Floats = power_db - np.median(power_db)  # A detector's zero means nothing.
+    return centred
+
+
+def read_disc_temperatures(
+    path: Path, hints: TimeHints, sheet: str | None
+) -> tuple[Floats, Floats, list[str]]:
+    """Lunar phases, temperatures and notes. Times, where the table has them, give the phase."""
+    columns = (TIME, DATE, _PHASE, _TEMPERATURE)
+    table = read_table(read_bytes(path), path, columns, example="time_utc,disc_k", sheet=sheet)
+    table.require(_TEMPERATURE)
+    # A phase column could count from the full Moon, or be the lit fraction; a time cannot mislead.
+    if TIME in table or (DATE in table and _PHASE not in table):
+        phase_deg = lunar_phase_deg(_ANYWHERE, read_times(table, hints))
+    else:
+        table.require(_PHASE)
+        phase_deg = table.numbers(_PHASE)
+    return phase_deg, table.numbers(_TEMPERATURE), table.notes

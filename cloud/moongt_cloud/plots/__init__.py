@@ -1,0 +1,1 @@
+"""Pictures of a reduction or a small-dish fit, written to a file."""
