@@ -69,9 +69,9 @@ class SimulatedStation:
         return [datetime.fromtimestamp(time, UTC) for time in chosen]
 
     def observe(
-        self, time_utc, *, source="moon", scan_points=61, pairs=6, rbw_hz=1e6, noise_seed=0
+        self, time_utc, *, source="moon", scan_points=41, pairs=4, rbw_hz=1e6, noise_seed=0
     ):
-        """Two cuts, on/off pairs and the reference. Returns the `Observation` and its `Truth`.
+        """By default, the agent's `fast` pattern. Returns the `Observation` and its `Truth`.
 
         Another `noise_seed` repeats it with other radiometer noise under the same sky.
         """
@@ -105,16 +105,16 @@ class SimulatedStation:
         """Kind, offsets on the sky, seconds to get there and seconds of integration."""
         dish = self.settings.dish
         beam_deg = 65 * 299_792_458 / (dish.frequency_hz * dish.diameter_m)
-        reach_deg = (0.04 if source == "cas-a" else 0.27) + 2.5 * beam_deg
+        reach_deg = (0.04 if source == "cas-a" else 0.28) + 3.3 * beam_deg
         offsets = np.linspace(-reach_deg, reach_deg, scan_points).tolist()
-        yield from (("scan_az", offset, 0, 0.5, 0.2) for offset in offsets)
-        yield from (("scan_el", 0, offset, 0.5, 0.2) for offset in offsets)
+        yield from (("scan_az", offset, 0, 1.0, 0.3) for offset in offsets)
+        yield from (("scan_el", 0, offset, 1.0, 0.3) for offset in offsets)
         # Peaking up finds the pointing error, nearly.
         health = self.antenna.health(start_s)
         error = [health.pointing_az_deg, health.pointing_el_deg]
         across, up = np.clip(rng.normal(0, beam_deg / 100, 2) - error, -reach_deg, reach_deg)
         on = ("on", across, up, 2, 1.0)
-        off = ("off", across + max(2 * reach_deg, 5 * beam_deg, 2), up, 2, 1.0)
+        off = ("off", across + max(5, 1.5 * reach_deg), up, 2, 1.0)
         for pair in range(pairs):
             yield from (off, on) if pair % 2 else (on, off)
         yield from (("ref", off[1], 0, slew_s, 1.0) for slew_s in (15, 0))

@@ -1,5 +1,6 @@
 """The simulator's TOML file, table by table."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -19,6 +20,9 @@ def _from_the_files_folder(path: Path, info: ValidationInfo) -> Path:
 
 
 Place = Annotated[Path, AfterValidator(_from_the_files_folder)]
+Instant = Annotated[
+    AwareDatetime, Field(ge=datetime(1971, 1, 1, tzinfo=UTC), le=datetime(2095, 1, 1, tzinfo=UTC))
+]
 
 
 class Table(BaseModel):
@@ -50,7 +54,7 @@ class Health(Table):
 
 
 class Degradation(Health):
-    at_utc: AwareDatetime
+    at_utc: Instant
     over_days: float = Field(default=0, ge=0)
     """Zero is a step."""
 
@@ -59,6 +63,8 @@ class Dish(Health):
     diameter_m: float = Field(default=11.28, ge=0.3, le=40)
     frequency_hz: float = Field(default=8.1775e9, ge=1e9, le=32e9)
     edge_taper_db: float = Field(default=10, ge=0, le=30)
+    illumination: Literal["parabolic", "gaussian"] = "parabolic"
+    """How the field falls from the centre to the rim."""
     blockage: float = Field(default=0.1, ge=0, le=0.4)
     """Diameter of the central shadow, over the dish's."""
     strut_width: float = Field(default=0.01, ge=0, le=0.05)
@@ -121,7 +127,7 @@ class Sky(Table):
 
 
 class Timing(Table):
-    start_utc: AwareDatetime | None = None
+    start_utc: Instant | None = None
     fast_until_utc: AwareDatetime | None = None
     max_speed: float | None = Field(default=None, ge=1)
     """Simulated seconds per real second while the clock is fast."""

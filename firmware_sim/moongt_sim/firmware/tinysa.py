@@ -196,8 +196,9 @@ class TinySa(Firmware):
         density *= signal.passes(np.linspace(start_hz, stop_hz, points, dtype=np.float64))
         density += 10 ** ((_FLOOR_DBM_HZ + self._attenuation_db - _LNA_DB * self._lna_on) / 10)
         looks = detection.smoothed(self.rig.rng, "log", self._averages, points)
-        self._last_dbm = np.round(320 * np.log10(density * self._rbw_khz * 1e3 * looks)) / 32
-        return self._last_dbm
+        levels: Floats = np.round(320 * np.log10(density * self._rbw_khz * 1e3 * looks)) / 32
+        self._last_dbm = levels
+        return levels
 
 
 def _lines(text: str) -> bytes:

@@ -67,7 +67,8 @@ def oxygen_db_km(ghz: float, pressure_hpa: Floats, temperature_k: Floats) -> Flo
     dense, cold = pressure_hpa / 1013, 288 / temperature_k
     debye = 7.25 / (ghz**2 + 0.34 * dense**2 * cold**1.6)
     band = 0.62 / ((54 - ghz) ** 1.16 + 0.83)
-    return 1e-3 * ghz**2 * dense**2 * cold**2.8 * (debye + band)
+    db_km: Floats = 1e-3 * ghz**2 * dense**2 * cold**2.8 * (debye + band)
+    return db_km
 
 
 def vapour_db_km(ghz: float, pressure_hpa: Floats, temperature_k: Floats, g_m3: Floats) -> Floats:
@@ -80,10 +81,12 @@ def vapour_db_km(ghz: float, pressure_hpa: Floats, temperature_k: Floats, g_m3: 
 
 
 def cloud_db_per_kg_m2(ghz: float, temperature_k: float) -> float:
-    """Rayleigh absorption by drops, with a single Debye relaxation of water."""
+    """Rayleigh absorption by drops, with water's two Debye relaxations."""
     cold = 300 / temperature_k - 1
     static, relaxation_ghz = 77.66 + 103.3 * cold, 20.2 - 146 * cold + 316 * cold**2
-    permittivity = 5.5 + (static - 5.5) / complex(1, -ghz / relaxation_ghz)
+    middle = 0.0671 * static
+    permittivity = 3.52 + (static - middle) / complex(1, -ghz / relaxation_ghz)
+    permittivity += (middle - 3.52) / complex(1, -ghz / (39.8 * relaxation_ghz))
     return 0.273 * ghz * ((permittivity - 1) / (permittivity + 2)).imag
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from moongt_sim.physics import air, sources
-from moongt_sim.physics.arrays import Floats
+from moongt_sim.physics.arrays import Floats, interpolate
 from moongt_sim.physics.beam import Aperture, Beam, beam_of
 from moongt_sim.physics.chance import Slots, Wander
 from moongt_sim.physics.ephemeris import SOURCES, Ephemeris, lunar_phase
@@ -117,7 +117,8 @@ class Antenna:
         kelvins += self._interference_k(health, unix_s, elevation)
         gain_db = self._dish.gain_drift_db * drift
         gain_db += self._dish.receiver_gain_db + _GAIN_DB_PER_K * (column.ground_k - 288)
-        return 1e3 * sources.BOLTZMANN_J_K * kelvins * 10 ** (gain_db / 10)
+        density: Floats = 1e3 * sources.BOLTZMANN_J_K * kelvins * 10 ** (gain_db / 10)
+        return density
 
     def truth(self, unix_s: float, elevation_deg: float) -> Truth:
         health, column, weather = self.health(unix_s), self.column(unix_s), self.weather(unix_s)
@@ -189,7 +190,8 @@ class Antenna:
         burst_k = -self._dish.burst_k * np.log(self._burst_size.over(unix_s))
         flicker_k = -max(health.interference_k, 0) * np.log(self._flicker.over(unix_s))
         # Transmitters stand on the ground, so they are stronger at low elevation.
-        return (bursting * burst_k + flicker_k) * (1 + np.cos(elevation) ** 4)
+        kelvins: Floats = (bursting * burst_k + flicker_k) * (1 + np.cos(elevation) ** 4)
+        return kelvins
 
     def _beam(self, health: Health) -> Beam:
         dish = self._dish
@@ -200,6 +202,7 @@ class Antenna:
                 dish.edge_taper_db,
                 dish.blockage,
                 dish.strut_width,
+                illumination=dish.illumination,
                 efficiency=self._feed * (1 - dish.spillover),
                 # Rounded, so that a slow ramp does not need a new pattern for every sweep.
                 defocus_rad=round(health.defocus_rad, 3),
@@ -215,10 +218,7 @@ class Antenna:
         first = math.floor(steps[0])
         knots = [self._air_knot(step) for step in range(first, math.floor(steps[-1]) + 2)]
         table = np.array([column for column, _ in knots]).T
-        index = (steps - first).astype(int)
-        before = table[:, index]
-        fields = before + (table[:, index + 1] - before) * (steps - first - index)
-        return air.Column(*fields), knots[0][1]
+        return air.Column(*interpolate(table, steps - first)), knots[0][1]
 
     def _compute_air_knot(self, step: int) -> tuple[air.Column, float]:
         weather = self.weather(step * _AIR_KNOT_S)

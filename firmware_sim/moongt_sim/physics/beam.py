@@ -36,6 +36,7 @@ class Aperture:
     astigmatism_rad: float = 0
     coma_rad: float = 0
     surface_mm: float = 0
+    illumination: str = "parabolic"
 
 
 class Beam:
@@ -71,7 +72,7 @@ class Beam:
     def antenna_k(self, disc: Disc, x: Floats, y: Floats, angle_rad: Floats) -> Floats:
         """(1/4π) ∫ G T dΩ for a disc at offsets x, y, which is `angle_rad` from the axis."""
         far_gain = self._ring_gain / np.maximum(angle_rad, self._field_rad) ** 3 + _STRAY_GAIN
-        kelvins = far_gain * (disc.mean_k * disc.radius_rad**2 / 4)
+        kelvins: Floats = far_gain * (disc.mean_k * disc.radius_rad**2 / 4)
         near = angle_rad < self._field_rad
         if near.any():
             kelvins[near] = self._transform(self._weights_of(disc), x[near], y[near])
@@ -89,7 +90,8 @@ class Beam:
         turn = 2j * math.pi * self._wavelengths / _CELLS
         along_x = _powers(np.exp(turn * x))
         along_x = np.concatenate([along_x[:, :0:-1].conj(), along_x], axis=1)
-        return ((_powers(np.exp(turn * y)) @ weights) * along_x).real.sum(axis=1)
+        sums: Floats = ((_powers(np.exp(turn * y)) @ weights) * along_x).real.sum(axis=1)
+        return sums
 
 
 @lru_cache(maxsize=16)
@@ -127,7 +129,8 @@ def _field(aperture: Aperture) -> tuple[Complexes, float]:
     x, y = _grid(_CELLS)
     r2 = x**2 + y**2
     inside, lit = _coverage(aperture.blockage, aperture.strut_width)
-    amplitude = 1 - (1 - 10 ** (-aperture.edge_taper_db / 20)) * r2
+    rim = 10 ** (-aperture.edge_taper_db / 20)
+    amplitude = rim**r2 if aperture.illumination == "gaussian" else 1 - (1 - rim) * r2
     phase_rad = (
         aperture.defocus_rad * r2
         + aperture.astigmatism_rad * (x**2 - y**2)

@@ -27,20 +27,22 @@ def smoothed(rng: np.random.Generator, scale: Scale, looks: float, count: int) -
 
 
 def highest(rng: np.random.Generator, looks: float, count: int) -> Floats:
-    return -np.log(-np.expm1(-rng.standard_exponential(count) / max(looks, 1)))
+    peaks: Floats = -np.log(-np.expm1(-lowest(rng, looks, count)))
+    return peaks
 
 
 def lowest(rng: np.random.Generator, looks: float, count: int) -> Floats:
-    return rng.standard_exponential(count) / max(looks, 1)
+    return rng.exponential(1 / max(looks, 1), count)
 
 
 def average(sweeps_mw: Floats, scale: Scale) -> Floats:
     """Point by point, over the rows."""
-    mean: Floats
     if scale == "log":
-        mean = np.exp(np.log(sweeps_mw).mean(axis=0))
-    elif scale == "voltage":
-        mean = np.sqrt(sweeps_mw).mean(axis=0) ** 2
-    else:
-        mean = sweeps_mw.mean(axis=0)
-    return mean
+        return np.exp(_by_point(np.log(sweeps_mw)))
+    if scale == "voltage":
+        return np.square(_by_point(np.sqrt(sweeps_mw)))
+    return _by_point(sweeps_mw)
+
+
+def _by_point(sweeps: Floats) -> Floats:
+    return np.asarray(sweeps.mean(axis=0))

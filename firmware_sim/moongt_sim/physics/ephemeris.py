@@ -10,7 +10,7 @@ from functools import lru_cache
 import erfa
 import numpy as np
 
-from moongt_sim.physics.arrays import Floats
+from moongt_sim.physics.arrays import Floats, interpolate
 from moongt_sim.settings import Site
 
 SOURCES = ("moon", "sun", "cas-a")
@@ -79,13 +79,14 @@ def _geocentric(unix_s: Floats) -> Floats:
     """Indexed by body, axis and time."""
     hours = unix_s / _KNOT_S
     first, last = math.floor(hours.min()), math.floor(hours.max())
+    vectors_km: Floats
     if first == last:
         start, end = _knot(first)[:, :, None], _knot(first + 1)[:, :, None]
-        return start + (end - start) * (hours - first)
-    knots = np.array([_knot(hour) for hour in range(first, last + 2)]).transpose(1, 2, 0)
-    index = (hours - first).astype(int)
-    before = knots[:, :, index]
-    return before + (knots[:, :, index + 1] - before) * (hours - first - index)
+        vectors_km = start + (end - start) * (hours - first)
+    else:
+        knots = np.array([_knot(hour) for hour in range(first, last + 2)]).transpose(1, 2, 0)
+        vectors_km = interpolate(knots, hours - first)
+    return vectors_km
 
 
 @lru_cache(maxsize=64)

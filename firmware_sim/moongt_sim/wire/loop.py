@@ -4,6 +4,7 @@ asyncio cannot be asked to finish all input that has already arrived. The simula
 that before each jump: a move sent down a serial line gets no reply to wait for.
 """
 
+import contextlib
 import selectors
 import socket
 import time
@@ -47,12 +48,12 @@ class Loop:
 
     def stop(self) -> None:
         """Safe from another thread and from a signal handler."""
-        if self._running:
-            self._running = False
+        self._running = False
+        # Other input may have woken the loop first, and it may be closed already.
+        with contextlib.suppress(OSError):
             self._bell_push.send(b"!")
 
     def close(self) -> None:
-        self._running = False
         self._selector.close()
         self._bell.close()
         self._bell_push.close()

@@ -24,7 +24,7 @@ class TcpPort:
         try:
             self._listener = socket.create_server((self.host, self.port))
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "unknown host"
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
             raise SimulatorError(
                 f"the {self._device.name} cannot listen on {self.host}:{self.port}: {cause}; "
                 "choose another host or port"

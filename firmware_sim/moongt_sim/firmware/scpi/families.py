@@ -13,7 +13,7 @@ class Family:
     identity: str
     headers: Mapping[str, str]
     """For each setting or action, its form. A family without one rejects it."""
-    words: Mapping[str, Mapping[str, str]]
+    words: dict[str, dict[str, str]]
     """For each keyword setting, its forms and what they mean. The first is the preset."""
     top_hz: float
     points: int

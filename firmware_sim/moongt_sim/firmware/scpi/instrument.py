@@ -159,7 +159,7 @@ class ScpiAnalyser(Firmware):
         if "nan" in self.rig.faults:
             levels[:] = _NOT_A_NUMBER
         if name == "marker":
-            return self._family.number_format % levels[len(levels) // 2]
+            return self._family.number_format % float(levels[len(levels) // 2])
         syntax.keyword(argument, self._family.trace_arguments)
         return self._formatted(levels)
 

@@ -77,7 +77,7 @@ def _held(
     if per_point >= 1:
         return detection.smoothed(rng, scale, looks, count)
     index = (np.arange(count) * per_point).astype(int)
-    return detection.smoothed(rng, scale, looks, int(index[-1]) + 1)[index]
+    return detection.smoothed(rng, scale, looks, int(index[-1]) + 1).take(index)
 
 
 def _combined(panel: Panel, sweeps_mw: Floats) -> Floats:
@@ -85,7 +85,8 @@ def _combined(panel: Panel, sweeps_mw: Floats) -> Floats:
     if len(sweeps_mw) == 1:
         return sweeps_mw.ravel()
     if mode in ("max", "min"):
-        return np.sort(sweeps_mw, axis=0)[0 if mode == "min" else -1].ravel()
+        held: Floats = sweeps_mw.max(axis=0) if mode == "max" else sweeps_mw.min(axis=0)
+        return held
     scale = cast("detection.Scale", mode) if mode in ("log", "power") else _average_type(panel)
     return detection.average(sweeps_mw, scale)
 

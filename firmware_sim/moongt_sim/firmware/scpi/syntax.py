@@ -14,7 +14,7 @@ SETTINGS_CONFLICT = (-221, "Settings conflict")
 ILLEGAL_VALUE = (-224, "Illegal parameter value")
 
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*([A-Z]*)")
-_UNITS = {
+_UNITS: dict[str, dict[str, float]] = {
     "HZ": {"HZ": 1, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9},
     "S": {"S": 1, "MS": 1e-3, "US": 1e-6},
     "DB": {"DB": 1, "DBM": 1},
