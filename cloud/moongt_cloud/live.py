@@ -2,9 +2,11 @@
 
 import logging
 import math
+from dataclasses import replace
 from typing import Any
 
 from moongt_cloud.radiometry.clear_sky import SkyReadings, clear_sky
+from moongt_cloud.reduction.inputs import Method
 from moongt_cloud.reduction.observation import reduce_observation
 from moongt_cloud.reduction.results import MODEL_VERSION, Beam, Flag, Reduction
 from moongt_schemas.errors import InputError
@@ -21,7 +23,7 @@ _SIDELOBE_DB = 20
 _SAME_ELEVATION_DEG = 0.5
 _NOISY_SKY = Flag(
     "noisy_sky",
-    "the reference readings are far noisier than the weather explains: rain, or an obstacle",
+    "The reference readings are far noisier than the weather explains: rain, or an obstacle.",
     spoils=True,
 )
 
@@ -41,13 +43,23 @@ def result_of(observation: Observation) -> Result:
         reason = f"incomplete: {closing.reason}" if closing.reason else "incomplete"
         return Result(**fields, valid=False, reason=reason, flags="incomplete")
     try:
-        return Result(**fields, **_figures(reduce_observation(observation), setup))
+        return Result(**fields, **_figures(_best_reduction(observation), setup))
     except InputError as error:
         reason = str(error)
     except (ArithmeticError, ValueError) as error:
         log.exception("cannot reduce %s of %s", observation.id, setup.station.id)
         reason = f"the readings give no finite result ({type(error).__name__})"
     return Result(**fields, valid=False, reason=reason, flags="unusable")
+
+
+def _best_reduction(observation: Observation) -> Reduction:
+    """Where the scan cannot be fitted, the published figures are still worth showing."""
+    try:
+        return reduce_observation(observation)
+    except InputError as error:
+        no_fit = Flag("no_fit", str(error), spoils=True)
+    published = reduce_observation(observation, Method.PUBLISHED)
+    return replace(published, flags=(no_fit, *published.flags))
 
 
 def _figures(reduction: Reduction, setup: Setup) -> _Fields:
@@ -65,7 +77,7 @@ def _figures(reduction: Reduction, setup: Setup) -> _Fields:
     spoilers = [flag.message for flag in flags if flag.spoils]
     return {
         "valid": not spoilers,
-        "reason": "; ".join(spoilers),
+        "reason": " ".join(spoilers),
         "flags": ",".join(dict.fromkeys(flag.name for flag in flags)),
         "clear_gt_dbk": clear.gt_dbk,
         "clear_repeatability_db": math.hypot(reduction.repeatability_db, clear.sigma_db),

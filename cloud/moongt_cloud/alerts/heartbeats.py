@@ -92,6 +92,7 @@ class _Heartbeat:
         storage = kind is AlarmKind.STORAGE_FULL
         faults = [f for f in self.status.faults if (f.component is Component.STORAGE) == storage]
         last_heard_utc = self.pulse.faults_heard_utc.get(kind)
+        quiet_for = timedelta(seconds=self.settings.fault_clear_s)
         if faults and not excused:
             self.pulse.faults_heard_utc[kind] = self.heard_utc
             components = " and ".join(sorted({fault.component for fault in faults}))
@@ -102,10 +103,9 @@ class _Heartbeat:
             )
             evidence = "; ".join(f"{fault.component}: {fault.detail}" for fault in faults)
             self.alarms.hold(kind, self.heard_utc, Finding(summary, evidence))
-        elif last_heard_utc and not faults:
-            if (self.heard_utc - last_heard_utc).total_seconds() >= self.settings.fault_clear_s:
-                del self.pulse.faults_heard_utc[kind]
-                self.alarms.clear(kind, self.heard_utc, "The fault is gone.")
+        elif not faults and last_heard_utc and self.heard_utc - last_heard_utc >= quiet_for:
+            del self.pulse.faults_heard_utc[kind]
+            self.alarms.clear(kind, self.heard_utc, "The fault is gone.")
 
     def _wait_from(self, time_utc: datetime | None) -> None:
         self.pulse.waiting_since_utc = time_utc

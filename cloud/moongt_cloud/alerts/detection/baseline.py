@@ -6,6 +6,7 @@ extrapolating, and the posterior says how far to trust it at a new elevation or 
 """
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -29,12 +30,12 @@ class Baseline:
     """Scatter beyond the repeatability that the results state, 1 sigma."""
 
     def expected_dbk(self, sample: Sample) -> float:
-        return float(np.dot(self.coefficients, _terms(sample)))
+        return _dot(self.coefficients, _terms(sample))
 
     def doubt_db(self, sample: Sample) -> float:
         """The standard error of `expected_dbk`. It does not average out over observations."""
         terms = _terms(sample)
-        return math.sqrt(np.dot(terms, np.dot(self.covariance, terms)))
+        return math.sqrt(_dot(terms, [_dot(row, terms) for row in self.covariance]))
 
     def sigma_db(self, sample: Sample) -> float:
         return math.hypot(sample.sigma_db, self.excess_db)
@@ -68,3 +69,7 @@ def fit_baseline(samples: Sequence[Sample]) -> Baseline:
 def _terms(sample: Sample) -> tuple[float, ...]:
     phase_rad = math.radians(sample.phase_deg)
     return (1, sample.air_mass - 1.4, math.cos(phase_rad) + 1, math.sin(phase_rad))
+
+
+def _dot(left: Sequence[float], right: Sequence[float]) -> float:
+    return math.fsum(map(operator.mul, left, right))

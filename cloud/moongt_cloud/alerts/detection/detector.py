@@ -10,14 +10,12 @@ from statistics import fmean, median
 
 from moongt_cloud.alerts.detection.baseline import Baseline, fit_baseline
 from moongt_cloud.alerts.detection.sample import Sample
+from moongt_cloud.alerts.detection.season import follow_season
 
 FIRST_SAMPLES = 8
 """The detector starts to judge after this many."""
 LEARNING_TIME = timedelta(days=35)
 """The baseline grows for a little over a lunation and is then frozen."""
-SEASON_DB = 0.12
-"""How far below the baseline the reference may follow the Moon's yearly change."""
-SEASON_DB_PER_DAY = 0.002
 
 _THRESHOLD = 9.0
 _MAX_LEARNT = 96
@@ -106,11 +104,15 @@ class Detector:
         if not self.frozen:
             self._learn(accepted)
             return
-        days = (accepted[-1].time_utc - self.recent[-1].time_utc) / timedelta(days=1)
+        before_utc, now_utc = self.recent[-1].time_utc, accepted[-1].time_utc
         self.recent = [*self.recent, *accepted][-_MAX_RECENT:]
-        change_db = -fmean(map(self.loss_db, self.recent))
-        most_db = SEASON_DB_PER_DAY * days
-        self.season_db = max(-SEASON_DB, self.season_db + max(-most_db, min(most_db, change_db)))
+        self.season_db = follow_season(
+            self.season_db,
+            seen_db=-fmean(map(self.below_baseline_db, self.recent)),
+            baseline_utc=self.learnt[len(self.learnt) // 2].time_utc,
+            before_utc=before_utc,
+            now_utc=now_utc,
+        )
 
     def _learn(self, samples: list[Sample]) -> None:
         self.recent = [*self.recent, *samples][-_MAX_RECENT:]

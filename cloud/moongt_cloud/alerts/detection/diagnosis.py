@@ -16,12 +16,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
+import numpy as np
+
 from moongt_cloud.alerts.detection.detector import Detector
 from moongt_cloud.alerts.detection.sample import Sample
 from moongt_schemas.alarm import Cause
 
 _SIGMA_PER_MAD = 1.4826
 _INTERFERED_SHARE = 0.3
+_RIDGE_K2 = 10
+"""Holds the slope near zero until the temperature has varied by a few kelvin."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ def _before(detector: Detector) -> Sequence[Sample]:
 
 def _noise_change(before: Sequence[Sample], after: Sequence[Sample]) -> _Change | None:
     """From two witnesses: cold-sky power, which gain disturbs, and contrast, which cloud does."""
-    power = _change(before, after, lambda sample: sample.noise_dbm, 0.05)
+    power = _change(before, after, _noise_at_one_temperature(before), 0.05)
     contrast = _change(before, after, lambda sample: sample.sky_contrast_db, 0.1)
     if contrast is None:
         return power
@@ -93,6 +97,24 @@ def _noise_change(before: Sequence[Sample], after: Sequence[Sample]) -> _Change 
     if contrast.db - power.db > 3 * math.sqrt(variance):
         return contrast
     return power
+
+
+def _noise_at_one_temperature(before: Sequence[Sample]) -> Callable[[Sample], float | None]:
+    """An amplifier's gain follows the weather, by more over a season than the losses sought."""
+    known = np.array([(s.temperature_c, s.noise_dbm) for s in before], dtype=float)
+    known = known[np.isfinite(known).all(axis=1)]
+    if not len(known):
+        return lambda sample: sample.noise_dbm
+    mean_c = float(known[:, 0].mean())
+    warmth_k, level_db = (known - known.mean(axis=0)).T
+    db_per_k = float(warmth_k @ level_db / (warmth_k @ warmth_k + _RIDGE_K2))
+
+    def noise_dbm(sample: Sample) -> float | None:
+        if sample.noise_dbm is None or sample.temperature_c is None:
+            return None
+        return sample.noise_dbm - db_per_k * (sample.temperature_c - mean_c)
+
+    return noise_dbm
 
 
 def _change(

@@ -21,6 +21,7 @@ class Sample:
     focus_loss_db: float | None = None
     noise_dbm: float | None = None
     sky_contrast_db: float | None = None
+    temperature_c: float | None = None
 
     @property
     def usable_gt_dbk(self) -> float:
@@ -43,4 +44,5 @@ def sample_of(result: Result) -> Sample | None:
         focus_loss_db=result.focus_loss_db,
         noise_dbm=result.clear_off_dbm,
         sky_contrast_db=result.sky_contrast_db,
+        temperature_c=result.temperature_c,
     )
