@@ -23,3 +23,5 @@ class Bookings(Message):
     """The whole schedule. Each message replaces the one before; publish it retained."""
 
     bookings: tuple[Booking, ...] = Field(max_length=10_000)
+    time_utc: UtcTime | None = None
+    """When the list was issued. A topic needs it; for a file the default is when it was saved."""

@@ -1,0 +1,3 @@
+from moongt_edge.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The `moongt-edge` command."""

@@ -1,0 +1,1 @@
+"""What to observe, when, and why not."""

@@ -1,0 +1,1 @@
+"""What the site tells the agent: weather, booked passes and the inhibit file."""

@@ -1,0 +1,29 @@
+"""How far the air lifts a radio source."""
+
+import math
+
+import numpy as np
+
+from moongt_edge.sky.angles import Values
+from moongt_schemas.weather import Weather
+
+
+def refractivity(weather: Weather) -> float:
+    """N = 77.6 (P + 4810 e / T) / T in millionths, with pressures in hPa and T in kelvin.
+
+    The water-vapour term e has no optical counterpart, so Skyfield's refraction does not serve.
+    """
+    celsius = weather.temperature_c
+    vapour_hpa = weather.humidity_pct / 100 * 6.112 * math.exp(17.5 * celsius / (celsius + 241))
+    kelvin = celsius + 273.15
+    return 77.6 * (weather.pressure_hpa + 4810 * vapour_hpa / kelvin) / kelvin
+
+
+def lift_deg(airless_el_deg: Values, refractivity: float) -> Values:
+    """N cot(h + 10.3 / (h + 5.11)): Sæmundsson's curve, scaled to the radio refractivity N.
+
+    Below the horizon it keeps the horizon's value.
+    """
+    el_deg = np.maximum(airless_el_deg, 0)
+    bent_deg = np.minimum(el_deg + 10.3 / (el_deg + 5.11), 90)
+    return np.degrees(refractivity * 1e-6 / np.tan(np.radians(bent_deg)))
