@@ -1,0 +1,1 @@
+"""What the pages, the reports and the terminal show: read from the store, judged and drawn."""
