@@ -101,7 +101,7 @@ class _Work:
             raise
 
     def published(self, source: Calibrator, scan: ScanFit | None) -> Reduction:
-        measured_deg = scan.beam.hpbw_deg if scan and not scan.flags else None
+        measured_deg = scan.beam.hpbw_deg if scan and not scan.spoiled else None
         width = choose_beamwidth(self.dish, self.options, measured_deg)
         size = choose_k2(source.diameter_deg, width, self.options)
         y = self.measurement.y

@@ -1,14 +1,37 @@
 """From a scan across the source to the beam, Y and K2."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from moongt_cloud.radiometry.beam import shape
+from moongt_cloud.radiometry.beam.fit import BeamFit, fit_beam
+from moongt_cloud.radiometry.beam.model import Dwell, Scan
+from moongt_cloud.radiometry.beam.noise import TOLERANCE
+from moongt_cloud.radiometry.beam.response import Disc
+from moongt_cloud.radiometry.lunar_flux import LIMB_DARKENING, lunation
+from moongt_cloud.radiometry.solar_disc import SUN_DIAMETER_ERROR
 from moongt_cloud.radiometry.uncertainty import Term
+from moongt_cloud.radiometry.units import DB_PER_FRACTION, to_db, wavelength_m
 from moongt_cloud.reduction.inputs import Dish
-from moongt_cloud.reduction.measurement import Measurement
-from moongt_cloud.reduction.results import Beam, Flag
+from moongt_cloud.reduction.measurement import Measurement, Pointings
+from moongt_cloud.reduction.results import Beam, Cut, Flag
+from moongt_cloud.reduction.scan_layout import direction_of, dwell_of, lay_out
 from moongt_cloud.reduction.switching import Ratio
 from moongt_schemas.errors import InputError
-from moongt_schemas.observation import Source
+from moongt_schemas.observation import ReadingKind, Source
+
+_FEWEST_READINGS, _MOST_READINGS = 15, 100_000
+_WIDEST_SOURCE = 100
+"""In λ/D."""
+_LEAST_DETECTION_SIGMAS = 3.0
+_POOR_CHI2 = 2.0
+_MISFIT_LEVERAGE = 10.0
+"""A beam that misses the scan by 1 % may be 10 % wrong at its peak."""
+_ONE_CUT_POINTING_DB = 0.2
+_DWELL_SIGMAS = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +44,153 @@ class ScanFit:
     terms: tuple[Term, ...]
     flags: tuple[Flag, ...]
 
+    @property
+    def spoiled(self) -> bool:
+        return any(flag.spoils for flag in self.flags)
+
 
 def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg: float) -> ScanFit:
-    raise InputError("scans cannot be fitted yet; use the published method")
+    readings = measurement.scan
+    assert readings is not None
+    wavelengths = dish.diameter_m / wavelength_m(dish.frequency_hz)
+    disc = _disc_of(source, wavelengths * math.radians(diameter_deg / 2), dish.frequency_hz)
+    _check_size(readings, disc)
+    scan, unit_mw = lay_out(readings, wavelengths, disc.radius)
+    _check_reach(scan, disc, wavelengths)
+    dwell = None
+    if measurement.on is not None and measurement.y is not None:
+        dwell = dwell_of(measurement.on, measurement.y, readings, wavelengths)
+
+    fit = fit_beam(scan, disc, dwell)
+    least_rise = _LEAST_DETECTION_SIGMAS * fit.rise.error
+    if not (fit.rise.value > least_rise and fit.point_rise.value > 0 and fit.cold_sky > 0):
+        raise InputError(
+            "Y is not clearly above 1 in the scan; check the pointing, or integrate for longer"
+        )
+    k2 = fit.point_rise.value / fit.rise.value
+    return ScanFit(
+        beam=_describe(fit, scan, readings, wavelengths, k2 / shape.centred_k2(fit, disc)),
+        y=Ratio(1 + fit.rise.value, fit.rise.noise_error),
+        k2=k2,
+        off_mw=unit_mw * fit.cold_sky,
+        bursts=int(np.sum(~fit.used)),
+        terms=tuple(_terms(fit, scan, dwell)),
+        flags=tuple(_flags(fit, scan, dwell)),
+    )
+
+
+def _disc_of(source: Source, radius: float, frequency_hz: float) -> Disc:
+    if source == Source.MOON:
+        # The afternoon side is warmer by about the monthly swing, and the poles are colder.
+        tilt = lunation(frequency_hz).swing
+        return Disc(radius, LIMB_DARKENING, limb_error=0.04, tilt=tilt, oblateness=0.03)
+    if source == Source.SUN:
+        return Disc(
+            radius, 0, limb_error=0.2, radius_error=SUN_DIAMETER_ERROR, tilt=0.1, oblateness=0.1
+        )
+    return Disc(radius, radius_error=0.1)
+
+
+def _check_size(readings: Pointings, disc: Disc) -> None:
+    if not _FEWEST_READINGS <= len(readings) <= _MOST_READINGS:
+        raise InputError(
+            f"the scan has {len(readings)} readings, but a fit takes from {_FEWEST_READINGS} to "
+            f"{_MOST_READINGS:,}; use the published method"
+        )
+    if 2 * disc.radius > _WIDEST_SOURCE:
+        raise InputError(
+            f"the source is over {_WIDEST_SOURCE} beams wide, too wide to fit; use a smaller one"
+        )
+
+
+def _check_reach(scan: Scan, disc: Disc, wavelengths: float) -> None:
+    distance = np.hypot(*(scan.offsets - scan.centre).T)
+    cold_from = disc.radius + 0.8
+    if distance.min() > disc.radius + 0.5 or distance.max() < cold_from:
+        raise InputError(
+            f"the scan must cross the source and run to {math.degrees(cold_from / wavelengths):.2f}° "
+            "or more from it; check the positions, the diameter and the frequency"
+        )
+
+
+def _terms(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Term]:
+    point = fit.point_rise
+    to_decibels = DB_PER_FRACTION / point.value
+    yield Term("fit_noise", to_decibels * point.noise_error, random=True)
+    yield Term("k2", to_decibels * math.sqrt(max(0, point.error**2 - point.noise_error**2)))
+    if fit.chi2 > _POOR_CHI2:
+        yield Term("poor_fit", to_db(1 + _MISFIT_LEVERAGE * max(fit.noise.misfit, _misfit(fit))))
+    if len(scan.axes) < 2:
+        yield Term("pointing", _ONE_CUT_POINTING_DB)
+    if disagreement := _disagreement(fit, dwell):
+        yield Term("unsteady", abs(to_db(disagreement)))
+
+
+def _flags(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Flag]:
+    if fit.chi2 > _POOR_CHI2:
+        message = (
+            f"No plausible beam fits the scan (reduced chi-square {fit.chi2:.1f}); look at the "
+            "residuals, and check the diameter and the frequency."
+        )
+        yield Flag("poor_fit", message, spoils=True)
+    if len(scan.axes) < 2:
+        yield Flag(
+            "one_cut", "The scan runs one way only, so a pointing error across it goes unseen."
+        )
+    if disagreement := _disagreement(fit, dwell):
+        message = f"The readings on the source are {to_db(disagreement):+.2f} dB from the scan's."
+        yield Flag("unsteady", message, spoils=True)
+
+
+def _misfit(fit: BeamFit) -> float:
+    """The residuals beyond the noise, as a share of the peak."""
+    spare = math.sqrt(np.mean(fit.residual[fit.used] ** 2) * (1 - 1 / fit.chi2))
+    return float(spare / fit.excess.max())
+
+
+def _disagreement(fit: BeamFit, dwell: Dwell | None) -> float | None:
+    """The dwell's signal over the scan's, where chance cannot explain the difference."""
+    if dwell is None:
+        return None
+    change = fit.posterior.mean[-2]
+    sigmas = math.hypot(change, (dwell.rise - fit.rise.value) / dwell.error)
+    ratio = dwell.rise / fit.rise.value * (1 + change * dwell.change)
+    return float(ratio) if sigmas > _DWELL_SIGMAS and abs(ratio - 1) > 10 * TOLERANCE else None
+
+
+def _describe(
+    fit: BeamFit, scan: Scan, readings: Pointings, wavelengths: float, pointing_loss: float
+) -> Beam:
+    def degrees(offset: float) -> float:
+        return math.degrees(math.asin(np.clip(offset / wavelengths, -1, 1)))
+
+    width_x, width_y, width_error = shape.half_power_widths(fit)
+    defocus_rad, defocus_error_rad = shape.defocus_rad(fit)
+    return Beam(
+        offset_az_deg=degrees(fit.centre[0]),
+        offset_el_deg=degrees(fit.centre[1]),
+        offset_az_error_deg=degrees(fit.centre_error[0]),
+        offset_el_error_deg=degrees(fit.centre_error[1]),
+        hpbw_az_deg=2 * degrees(width_x / 2),
+        hpbw_el_deg=2 * degrees(width_y / 2),
+        hpbw_error_deg=degrees(width_error),
+        defocus_rad=defocus_rad,
+        defocus_error_rad=defocus_error_rad,
+        phase_loss_db=max(0.0, float(fit.posterior.traits[1])),
+        phase_loss_error_db=float(fit.posterior.trait_errors[1]),
+        pointing_loss_db=to_db(max(1.0, pointing_loss)),
+        chi2=fit.chi2,
+        noise=fit.noise.radiometer,
+        cuts=tuple(_cuts(fit, readings)),
+    )
+
+
+def _cuts(fit: BeamFit, readings: Pointings) -> Iterator[Cut]:
+    offsets_deg = np.column_stack([readings.across_deg, readings.along_deg])
+    for kind in np.unique(readings.kind):
+        rows = np.flatnonzero(readings.kind == kind)
+        offset_deg = offsets_deg[rows] @ direction_of(offsets_deg[rows])
+        rows = rows[offset_deg.argsort()]
+        fitted = fit.excess[rows] / fit.cold_sky
+        measured = fitted + fit.residual[rows] / fit.cold_sky
+        yield Cut(ReadingKind(kind), np.sort(offset_deg), measured, fitted, fit.used[rows])
