@@ -150,4 +150,5 @@ class _Heartbeat:
     def _latest_valid_utc(self) -> datetime | None:
         watch = alarm_watches.c
         query = select(watch.latest_valid_utc).where(watch.station == self.alarms.station)
-        return self.alarms.connection.scalar(query)
+        time_utc: datetime | None = self.alarms.connection.scalar(query)
+        return time_utc

@@ -85,7 +85,7 @@ _REMARKS = r"moon|sun|casa|source|(?:cold)?sky|on|off|ref|avg|mean|average|measu
 
 def squash(text: str) -> str:
     """Only the ASCII letters and digits, in lower case."""
-    text = unicodedata.normalize("NFKD", text.replace("º", "").replace("Â°", "")).casefold()
+    text = unicodedata.normalize("NFKD", re.sub("º|Â°", "", text)).casefold()
     return re.sub(r"[^a-z0-9]", "", text.replace("μ", "u"))
 
 

@@ -37,7 +37,7 @@ def possible_dates(text: str) -> dict[str, date]:
     if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         return _any_order(_date(*match.groups()))
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
-    if len(fields) != 3 or any(len(field) > 12 for field in fields):
+    if len(fields) != 3 or re.search(r"[^\w ,./-]|\w{20}", text):
         return {}
     if not all(field.isdecimal() for field in fields):
         return _any_order(_with_month_name(fields))

@@ -35,6 +35,8 @@ class Grid(NamedTuple):
     """Empty for a text file."""
     rows: Iterator[Row]
     """Without the blank ones."""
+    by_spaces: bool = False
+    """Whether spaces part the cells, so that an empty one leaves no trace."""
 
 
 def grids(data: bytes, path: Path) -> Iterator[Grid]:
@@ -44,8 +46,10 @@ def grids(data: bytes, path: Path) -> Iterator[Grid]:
             yield Grid(name, _tidy(iter(rows)))
         return
     lines = _join_wrapped_cells(decode_lines(data, path))
-    for split in (*map(_split_at, "\t;,|"), _split_at_gaps, _SPACED_CELL.findall):
-        yield Grid("", _tidy(_split_lines(lines, split)))
+    for separator in "\t;,|":
+        yield Grid("", _tidy(_split_lines(lines, _split_at(separator))))
+    for split in (_split_at_gaps, _SPACED_CELL.findall):
+        yield Grid("", _tidy(_split_lines(lines, split)), by_spaces=True)
 
 
 def _join_wrapped_cells(lines: list[str]) -> list[tuple[int, str]]:

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from moongt_cloud.files.columns import AS_IS, DEGREES, Column, decibels
-from moongt_cloud.files.table import Table, read_table
+from moongt_cloud.files.layout import read_table
+from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import read_bytes
 from moongt_cloud.radiometry.source_size import Pattern
 from moongt_cloud.radiometry.units import Floats, Mask

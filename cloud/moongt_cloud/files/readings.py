@@ -16,9 +16,10 @@ from moongt_cloud.files.columns import (
     power_column,
 )
 from moongt_cloud.files.kinds import read_kinds
+from moongt_cloud.files.layout import read_table
 from moongt_cloud.files.rtl_power import is_rtl_power, read_rtl_power
 from moongt_cloud.files.series import VOLTS, read_power_db, series_of
-from moongt_cloud.files.table import Table, read_table
+from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import read_bytes
 from moongt_cloud.files.times import TimeHints, read_times
 from moongt_cloud.reduction.inputs import Samples, Sets

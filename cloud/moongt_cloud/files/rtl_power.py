@@ -10,14 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from moongt_cloud.files.numbers import parse_number
 from moongt_cloud.files.text import decode_lines, quote
-from moongt_cloud.files.times import TimeHints, parse_times
+from moongt_cloud.files.times import TimeHints, join_date, parse_times
 from moongt_cloud.radiometry.units import Floats, Mask
 from moongt_cloud.small_dish.series import Series
 from moongt_schemas.errors import InputError
 
 _ROW = re.compile(
-    r"""\s*"?(?P<date>\d[\w./-]{5,10}(?:[T ]00:00:00)?)"?\s*(?P<separator>[,;\t])
-        \s*"?(?P<clock>\d\d?:\d\d:\d\d[^,;\t"]{0,12})"?\s*(?P=separator)""",
+    r"""[ "]*(?P<date>\d[^,;\t"]{4,20})"?(?P<separator>[,;\t])
+        [ "]*(?P<clock>\d\d?:\d\d:\d\d[^,;\t"]{0,12})"?(?P=separator)""",
     re.VERBOSE,
 )
 _NO_VALUE = re.compile(r"(?i)[+-]?(?:nan|inf|1\.#)[\w()#$]*|n/a|")
@@ -90,7 +90,7 @@ def _hops(lines: list[str], path: Path) -> list[_Hop]:
                 break  # The program was stopped in the middle of a row.
             raise InputError(f"{path}, row {number}: not a whole rtl_power row; delete it")
         where = f"{path}, row {number}"
-        time = f"{match['date'].removesuffix('00:00:00').rstrip('T ')} {match['clock']}"
+        time = join_date(match["date"].strip(), match["clock"].strip())
         bins_db = _values(cells[4:], where)
         if np.any(np.isfinite(bins_db) & (np.abs(bins_db) > 300)):
             raise InputError(f"{where}: a power is beyond ±300 dB; check the decimal mark")

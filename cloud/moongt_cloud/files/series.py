@@ -6,8 +6,9 @@ import numpy as np
 
 from moongt_cloud.files.columns import AS_IS, DATE, DEGREES, KIND, POWER, TIME, Column, times
 from moongt_cloud.files.kinds import read_kinds
+from moongt_cloud.files.layout import read_table
 from moongt_cloud.files.rtl_power import is_rtl_power, read_rtl_power
-from moongt_cloud.files.table import Table, read_table
+from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import read_bytes
 from moongt_cloud.files.times import TimeHints, read_times
 from moongt_cloud.geometry.sky import Site, lunar_phase_deg

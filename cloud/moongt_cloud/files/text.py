@@ -1,6 +1,7 @@
 """From a file to its lines, whatever the encoding and line ends."""
 
 import codecs
+import re
 from pathlib import Path
 
 from moongt_schemas.errors import InputError
@@ -13,6 +14,8 @@ _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
+_ASIAN_DEGREE_SIGN = re.compile("\udca1[\udce3\udcc6]|\udc81\udc8b")
+"""In GBK, code page 949 and Shift JIS, as bytes that UTF-8 could not decode."""
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
     b"%PDF": "a PDF; paste its table into a text file",
@@ -55,12 +58,17 @@ def _decode(data: bytes, path: Path) -> str:
     for signature, what in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"{path} is {what}")
-    try:
-        return data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        # Numbers, times and column names are ASCII in every code page, so a wrong guess here can
-        # spoil only a remark or a degree sign.
-        return data.decode("cp1252", errors="replace")
+    encoding = _encoding(data)
+    if encoding != "utf-8":
+        return data.decode(encoding, errors="replace")
+    # Numbers, times and column names are ASCII in every code page, so taking what is not UTF-8 for
+    # Windows-1252 can spoil only a remark, once the degree sign is seen to.
+    text = _ASIAN_DEGREE_SIGN.sub("°", data.decode(errors="surrogateescape"))
+    return re.sub("[\udc80-\udcff]+", _as_cp1252, text)
+
+
+def _as_cp1252(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _encoding(data: bytes) -> str:

@@ -71,7 +71,7 @@ def read_times(table: Table, hints: TimeHints) -> Floats:
         table.require(TIME)
     columns = [column for column in (DATE, TIME) if column in table]
     cells = [table.cells(column) for column in columns]
-    texts = list(map(_join, *cells)) if len(cells) == 2 else cells[0]
+    texts = list(map(join_date, *cells)) if len(cells) == 2 else cells[0]
     heading = " ".join(table.heading(column) for column in columns)
     return parse_times(texts, hints, table.error, table.notes, heading)
 
@@ -100,9 +100,12 @@ def parse_times(
     return seconds
 
 
-def _join(day: str, clock: str) -> str:
+def join_date(day: str, clock: str) -> str:
+    """One text from a date cell and a time cell."""
     # A spreadsheet's date cell carries a midnight, and its time cell may carry a date.
     day = re.sub(r"[T ]0?0:00(?::00)?$", "", day)
+    if re.fullmatch(r"[34][0-9]{4}", day):
+        day = f"{_SPREADSHEET_EPOCH + timedelta(days=int(day)):%Y-%m-%d}"
     stamp = _split(clock)
     return clock if stamp and stamp.date_text else f"{day} {clock}".strip()
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, least_squares
 from scipy.special import chndtr
 
 from moongt_cloud.geometry.sky import Site, offsets_deg, track
-from moongt_cloud.radiometry.units import DB_PER_FRACTION, Floats, Mask, to_db
+from moongt_cloud.radiometry.units import DB_PER_FRACTION, Floats, Mask, to_db, wavelength_m
 from moongt_cloud.small_dish.robust import (
     CLIP_SIGMAS,
     clipped_fit,
@@ -70,6 +70,16 @@ class MainLobe:
     @property
     def directivity_dbi(self) -> float:
         return to_db(self.directivity)
+
+    def aperture_efficiency(
+        self, diameter_m: float, frequency_hz: float, beam_efficiency: float = 1
+    ) -> float:
+        """From A = λ²/Ω, given the share of the power that is in the main lobe.
+
+        With it, a calibration on the Sun gives a lunar temperature free of that share.
+        """
+        ideal = (math.pi * diameter_m / wavelength_m(frequency_hz)) ** 2
+        return beam_efficiency * self.directivity / ideal
 
 
 def drift_deg_s(source: Source, site: Site, time_s: float) -> float:

@@ -49,6 +49,7 @@ class Dish:
             raise self._lost(error) from None
         self._open = True
         self.guard = replace(self.guard, step_deg=self._rotator.step_deg)
+        self._require_own_clock()
         return identity
 
     def position(self) -> Position:
@@ -60,11 +61,10 @@ class Dish:
     def take(self, watch: Watch) -> Position:
         """Find the dish, and make sure that nobody else is moving it."""
         watch()
-        if not (self._open and self._answers()):
+        if self._open and self._answers():
+            self._require_own_clock()
+        else:
             self.connect()
-        if not self._clock.governs(self.position):
-            reason = "the rotator is not the simulator's; remove clock.simulator"
-            raise InterruptionError(Hold(reason, Then.HANDS_OFF, Component.CLOCK))
         before = self.position()
         self._wait(2, watch)
         self._at = self.position()
@@ -140,7 +140,7 @@ class Dish:
         at, resting = start, None
         while True:
             nearly_s = float(slew_s(travel_deg(at, target), mount))
-            self._wait(mount.settle_s if resting else min(max(nearly_s, 0.1), POLL_S), watch)
+            self._wait(mount.settle_s if resting else min(nearly_s + 0.15, POLL_S), watch)
             at, now_s = self.position(), self._clock.monotonic()
             arrived = travel_deg(at, target) <= tolerance_deg
             if arrived and resting and travel_deg(at, resting) <= self._still_deg():
@@ -164,6 +164,11 @@ class Dish:
             self._clock.sleep(min(seconds, POLL_S))
             seconds -= POLL_S
             watch()
+
+    def _require_own_clock(self) -> None:
+        if not self._clock.governs(self.position):
+            reason = "this rotator is not the simulator's; for a real dish, remove clock.simulator"
+            raise InterruptionError(Hold(reason, Then.HANDS_OFF, Component.ROTATOR))
 
     def _answers(self) -> bool:
         try:

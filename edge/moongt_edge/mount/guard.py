@@ -106,7 +106,7 @@ class Guard:
         )
 
     def _under_mask(self, start: Position, target: Position) -> bool:
-        if self._depth_deg(start, target) <= 0:
+        if not self.mount.horizon or self._depth_deg(start, target) <= 0:
             return False
         straight_up = (
             abs(target.az_deg - start.az_deg) <= self.step_deg

@@ -19,8 +19,6 @@ class Horizon:
         return np.interp(az_deg % 360, self._az_deg, self._el_deg)
 
     def highest_deg(self, min_az_deg: float, max_az_deg: float) -> float:
-        if not self._points:
-            return -90
         width_deg = max_az_deg - min_az_deg
         within = (el for az, el in self._points if (az - min_az_deg) % 360 <= width_deg)
         return float(max(self.elevation_deg(min_az_deg), self.elevation_deg(max_az_deg), *within))

@@ -3,11 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from moongt_edge.devices.interfaces import Position
 from moongt_edge.settings import MountSettings
-from moongt_edge.sky.angles import Direction, Values, signed_deg
+from moongt_edge.sky.angles import Direction, Values, maths, signed_deg
 
 
 def travel_deg(start: Position, end: Position) -> float:
@@ -16,9 +14,10 @@ def travel_deg(start: Position, end: Position) -> float:
 
 def slew_s(distance_deg: Values, mount: MountSettings) -> Values:
     """From rest to rest, at a constant acceleration up to the slew rate."""
-    ramps_deg = np.minimum(distance_deg, mount.speed_deg_s**2 / mount.accel_deg_s2)
+    m = maths(distance_deg)
+    ramps_deg = m.minimum(distance_deg, mount.speed_deg_s**2 / mount.accel_deg_s2)
     cruise_s = (distance_deg - ramps_deg) / mount.speed_deg_s
-    return 2 * np.sqrt(ramps_deg / mount.accel_deg_s2) + cruise_s
+    return 2 * m.sqrt(ramps_deg / mount.accel_deg_s2) + cruise_s
 
 
 def braking_s(mount: MountSettings) -> float:

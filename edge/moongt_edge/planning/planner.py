@@ -50,10 +50,15 @@ class Planner:
         refusals = []
         for source in self._settings.schedule.sources:
             try:
-                return self._plan(source, time_s, start, replace(self.guard, step_deg=step_deg))
+                return self._plan(source, time_s, start, self.guard_for(source, step_deg))
             except RefusedError as refusal:
                 refusals.append(refusal)
         raise RefusedError(str(refusals[0]), min(refusal.retry_s for refusal in refusals))
+
+    def guard_for(self, source: Source, step_deg: float) -> Guard:
+        """The Sun is a source only where the configuration allows it; then it is not avoided."""
+        sun_deg = 0 if source is Source.SUN else self.guard.sun_deg
+        return replace(self.guard, sun_deg=sun_deg, step_deg=step_deg)
 
     def next_in_view_s(self, from_s: float) -> float | None:
         """When elevation and phase next allow a source, if that is within a day."""
@@ -66,8 +71,6 @@ class Planner:
 
     def _plan(self, source: Source, time_s: float, start: Position | None, guard: Guard) -> Plan:
         mount = self._settings.mount
-        if source is Source.SUN:
-            guard = replace(guard, sun_deg=0)
         start = start or (Position(*mount.stow) if mount.stow else None)
         centre = self.sky.direction(source, time_s)
         self._check_source(source, time_s, centre)

@@ -4,7 +4,7 @@ import logging
 import math
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 
@@ -79,7 +79,7 @@ def analyser_of(settings: AgentSettings) -> Analyser:
 def assemble(
     settings: AgentSettings, clock: Clock, rotator: Rotator, analyser: Analyser, outbox: Outbox
 ) -> Iterator[Agent]:
-    journal = Journal(settings.state_dir / "journal.json")
+    journal = Journal(settings.state_dir)
     board = Board(settings, clock.now())
     interlock = Interlock(settings, clock)
     planner = Planner(settings, interlock.diary)
@@ -94,15 +94,11 @@ def assemble(
 @contextmanager
 def _connected(settings: AgentSettings, outbox: Outbox, permission: Permission) -> Iterator[None]:
     interlock, board = permission.interlock, permission.board
-    listeners: dict[Channel, Callable[[str, bytes], None]] = {
-        Channel.COMMAND: permission.commands.hear
+    station_id = settings.station.id
+    handlers = {
+        settings.broker.topics.of(station_id, Channel.COMMAND): permission.commands.hear,
+        **{topic: feed.hear for topic, feed in interlock.feeds_by_topic.items()},
     }
-    if settings.weather.topic:
-        listeners[Channel.WEATHER] = interlock.weather.feed.hear
-    if settings.bookings.topic:
-        listeners[Channel.BOOKINGS] = interlock.diary.feed.hear
-    topics, station_id = settings.broker.topics, settings.station.id
-    handlers = {topics.of(station_id, channel): hear for channel, hear in listeners.items()}
     uplink = Uplink(outbox, settings.broker, station_id, status=board.status, handlers=handlers)
     board.on_change, board.on_event = uplink.status_changed, uplink.publish_event
     interlock.diary.listening = lambda: uplink.connected

@@ -29,8 +29,8 @@ class Memory(Model):
 
 
 class Journal:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, state_dir: Path) -> None:
+        self._path = path = state_dir / "journal.json"
         self.problem: str | None = None
         """Set while `memory` is newer than the file."""
         try:

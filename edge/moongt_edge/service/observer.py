@@ -19,7 +19,7 @@ from moongt_edge.service.board import utc
 from moongt_edge.service.journal import Custody
 from moongt_edge.service.permission import Permission
 from moongt_edge.settings import AgentSettings
-from moongt_schemas.observation import InstrumentSettings, Outcome, Setup, Source
+from moongt_schemas.observation import InstrumentSettings, Outcome, Setup
 from moongt_schemas.status import AgentState, Component
 
 CUSTODY_S = 900
@@ -129,9 +129,8 @@ class Observer:
         ).run
 
     def _with_the_dish(self, plan: Plan, take_readings: Callable[[], None]) -> Hold | None:
-        sun_deg = self.dish.guard.sun_deg
-        if plan.source is Source.SUN:
-            self.dish.guard = replace(self.dish.guard, sun_deg=0)
+        guard = self.dish.guard
+        self.dish.guard = self.planner.guard_for(plan.source, guard.step_deg)
         try:
             hold = self._until_interrupted(take_readings)
             self._finish(plan, hold)
@@ -141,7 +140,7 @@ class Observer:
             self._let_go(hold)
             return hold
         finally:
-            self.dish.guard = replace(self.dish.guard, sun_deg=sun_deg)
+            self.dish.guard = guard
 
     def _finish(self, plan: Plan, hold: Hold | None) -> None:
         self._board.time_s = now_s = self._clock.now()

@@ -36,7 +36,7 @@ class Feed(Generic[DocumentT]):
         self._version: object = None
         self._modified_s = 0.0
 
-    def hear(self, _topic: str, payload: bytes) -> None:
+    def hear(self, topic: str, payload: bytes) -> None:
         if len(payload) > MAX_FILE_BYTES:
             self._fail(f"{self.where} holds more than the limit of 1 MiB")
         else:

@@ -1,13 +1,16 @@
 """Whether the dish is ours to move at this moment."""
 
 from pathlib import Path
+from typing import Any
 
 from moongt_edge.clock import Clock
 from moongt_edge.interruption import Hold, Then
 from moongt_edge.settings import AgentSettings
 from moongt_edge.site.bookings import Diary
+from moongt_edge.site.feed import Feed
 from moongt_edge.site.weather import WeatherWatch
 from moongt_schemas.status import Component
+from moongt_schemas.topics import Channel
 
 
 class Interlock:
@@ -16,15 +19,21 @@ class Interlock:
     def __init__(self, settings: AgentSettings, clock: Clock) -> None:
         self.diary = Diary(settings.bookings)
         self.weather = WeatherWatch(settings.weather, settings.station.altitude_m)
-        self._inhibit_file = settings.inhibit_file or settings.state_dir / "inhibit"
+        self.inhibit_file = settings.inhibit_file or settings.state_dir / "inhibit"
         self._clock = clock
+        self.feeds_by_topic: dict[str, Feed[Any]] = {}
+        topics, station_id = settings.broker.topics, settings.station.id
+        if settings.weather.topic:
+            self.feeds_by_topic[topics.of(station_id, Channel.WEATHER)] = self.weather.feed
+        if settings.bookings.topic:
+            self.feeds_by_topic[topics.of(station_id, Channel.BOOKINGS)] = self.diary.feed
 
     def against_moving(self) -> Hold | None:
         """These forbid every move, parking included. The strictest comes first."""
         now_s = self._clock.now()
         if booked := self.diary.during(now_s, now_s):
             return Hold(f"{booked.name} is booked", Then.HANDS_OFF)
-        if reason := inhibit_reason(self._inhibit_file):
+        if reason := inhibit_reason(self.inhibit_file):
             return Hold(reason, Then.STOP)
         if reason := self._clock.problem():
             return Hold(reason, Then.PARK_LATER, Component.CLOCK)

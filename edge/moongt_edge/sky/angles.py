@@ -1,5 +1,7 @@
 """Spherical geometry in degrees. Every function takes numbers or arrays."""
 
+import math
+from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,6 +11,8 @@ Values: TypeAlias = Any
 
 SKY_RATE_DEG_S = 360 / 86164.0905
 """The Earth's rotation. No source that we observe or avoid crosses the sky faster."""
+
+_SCALAR = SimpleNamespace(**vars(math), minimum=min, maximum=max)
 
 
 class Direction(NamedTuple):
@@ -23,31 +27,39 @@ def signed_deg(angle_deg: Values) -> Values:
     return (angle_deg + 180) % 360 - 180
 
 
+def maths(value: Values) -> Any:
+    """numpy, or for one number the same names from `math`, which is ten times as fast at it."""
+    return _SCALAR if isinstance(value, float) else np
+
+
 def separation_deg(one: Direction, other: Direction) -> Values:
-    el_one, el_other = np.radians(one.el_deg), np.radians(other.el_deg)
-    across = np.sin(np.radians(one.az_deg - other.az_deg) / 2) ** 2
-    haversine = np.sin((el_one - el_other) / 2) ** 2 + np.cos(el_one) * np.cos(el_other) * across
-    return np.degrees(2 * np.arcsin(np.sqrt(np.minimum(np.abs(haversine), 1))))
+    turn_deg = one.az_deg - other.az_deg
+    m = maths(turn_deg)
+    el_one, el_other = m.radians(one.el_deg), m.radians(other.el_deg)
+    across = m.cos(el_one) * m.cos(el_other) * m.sin(m.radians(turn_deg) / 2) ** 2
+    haversine = m.sin((el_one - el_other) / 2) ** 2 + across
+    return m.degrees(2 * m.asin(m.sqrt(m.minimum(abs(haversine), 1))))
 
 
 def offset(centre: Direction, across_deg: Values, up_deg: Values) -> Direction:
     """Go up, then sideways at that elevation. `across_deg` is the angle on the sky."""
     el_deg = centre.el_deg + up_deg
-    sine = np.sin(np.radians(across_deg) / 2) / np.cos(np.radians(el_deg))
-    turn_deg = np.degrees(2 * np.arcsin(np.minimum(np.maximum(sine, -1), 1)))
+    m = maths(el_deg + across_deg)
+    sine = m.sin(m.radians(across_deg) / 2) / m.cos(m.radians(el_deg))
+    turn_deg = m.degrees(2 * m.asin(m.minimum(m.maximum(sine, -1), 1)))
     return Direction(centre.az_deg + turn_deg, el_deg)
 
 
 def from_equatorial(hour_deg: Values, declination_deg: Values, latitude_deg: float) -> Direction:
-    hour, declination = np.radians(hour_deg), np.radians(declination_deg)
-    latitude = np.radians(latitude_deg)
-    meridian, pole = np.cos(declination) * np.cos(hour), np.sin(declination)
-    east = -np.cos(declination) * np.sin(hour)
-    north = pole * np.cos(latitude) - meridian * np.sin(latitude)
-    up = pole * np.sin(latitude) + meridian * np.cos(latitude)
-    return Direction(
-        np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arctan2(up, np.hypot(east, north)))
-    )
+    m = maths(hour_deg)
+    hour, declination = m.radians(hour_deg), m.radians(declination_deg)
+    latitude = math.radians(latitude_deg)
+    meridian, pole = m.cos(declination) * m.cos(hour), m.sin(declination)
+    east = -m.cos(declination) * m.sin(hour)
+    north = pole * math.cos(latitude) - meridian * math.sin(latitude)
+    up = pole * math.sin(latitude) + meridian * math.cos(latitude)
+    az, el = m.atan2(east, north), m.atan2(up, m.hypot(east, north))
+    return Direction(m.degrees(az) % 360, m.degrees(el))
 
 
 def to_equatorial(direction: Direction, latitude_deg: float) -> tuple[Values, Values]:

@@ -68,7 +68,9 @@ class Sky:
         return _interpolate(time_s, days, [day.phase_deg for day in days]) % 360
 
     def _days(self, time_s: Values) -> list[_Day]:
-        first_s, last_s = (time_s[0], time_s[-1]) if np.ndim(time_s) else (time_s, time_s)
+        first_s, last_s = (
+            (time_s[0], time_s[-1]) if isinstance(time_s, np.ndarray) else (time_s, time_s)
+        )
         return [self._day(day) for day in range(int(first_s // DAY_S), int(last_s // DAY_S) + 1)]
 
     def _compute_day(self, day: int) -> _Day:

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from moongt_edge.sky.angles import Values
+from moongt_edge.sky.angles import Values, maths
 from moongt_schemas.weather import Weather
 
 
@@ -24,6 +22,7 @@ def lift_deg(airless_el_deg: Values, refractivity: float) -> Values:
 
     Below the horizon it keeps the horizon's value.
     """
-    el_deg = np.maximum(airless_el_deg, 0)
-    bent_deg = np.minimum(el_deg + 10.3 / (el_deg + 5.11), 90)
-    return np.degrees(refractivity * 1e-6 / np.tan(np.radians(bent_deg)))
+    m = maths(airless_el_deg)
+    el_deg = m.maximum(airless_el_deg, 0)
+    bent_deg = m.minimum(el_deg + 10.3 / (el_deg + 5.11), 90)
+    return m.degrees(refractivity * 1e-6 / m.tan(m.radians(bent_deg)))

@@ -26,7 +26,7 @@ def new_app(description: str) -> typer.Typer:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(json.dumps(document, indent=2, allow_nan=False), flush=True)
 
 
 def log_to_stderr(level: int = logging.INFO) -> None:

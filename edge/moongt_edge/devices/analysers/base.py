@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from moongt_edge.devices.analysers.notes import Notes
+from moongt_edge.devices.analysers.power import mean_power_dbm
 from moongt_edge.devices.interfaces import DeviceError, MeasurementPlan, Sample
 from moongt_edge.devices.settings import AnalyserSettings
 from moongt_schemas.observation import InstrumentSettings
@@ -23,6 +24,7 @@ class AnalyserDriver(ABC):
         self._identity = ""
         self._in_force: tuple[MeasurementPlan, InstrumentSettings] | None = None
         self._set_up = False
+        self._last_trace: list[float] = []
 
     @abstractmethod
     def _connect(self) -> str:
@@ -96,6 +98,18 @@ class AnalyserDriver(ABC):
     def _require(self, what: str, found: float, wanted: float, tolerance: float, cure: str) -> None:
         if not abs(found - wanted) <= tolerance:
             raise self._error(f"set its {what} to {found:.10g}, not {wanted:.10g}; {cure}")
+
+    def _sample_of(self, trace_dbm: list[float], *, overloaded: bool = False) -> Sample:
+        """One sweep of a spectrum analyser. Noise is never flat or repeated, unless clipped."""
+        power_dbm = mean_power_dbm(trace_dbm)
+        overloaded |= power_dbm > self._settings.reference_level_dbm
+        repeated, self._last_trace = trace_dbm == self._last_trace, trace_dbm
+        if not overloaded and len(trace_dbm) > 1:
+            if repeated:
+                raise self._error("gave the same trace twice; check that it is still sweeping")
+            if min(trace_dbm) == max(trace_dbm):
+                raise self._error("gave a trace without noise; check its input and reference level")
+        return Sample(power_dbm, overloaded)
 
     def _require_front_end(self, tuned_hz: float, attenuation_db: float, rbw_hz: float) -> None:
         """The bandwidth may be the nearest that the instrument has; the rest must be as asked."""

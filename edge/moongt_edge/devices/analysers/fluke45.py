@@ -43,6 +43,8 @@ class Fluke45(AnalyserDriver):
                 f"did not take its {', '.join(refused)} setting; switch it off and on"
             )
         self._ask("AUTO")
+        if self._ask("MOD?") != "0":
+            raise self._error("does not show plain volts; switch off REL, dB, HOLD and MN MX")
         return InstrumentSettings(
             identity=self._identity,
             detector="log detector",

@@ -1,9 +1,11 @@
 """From an instrument's levels to one sample."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moongt_edge.devices.interfaces import DeviceError
+from moongt_edge.devices.interfaces import DeviceError, Sample
 
 LOWEST_DBM = -250.0
 HIGHEST_DBM = 60.0
@@ -18,3 +20,8 @@ def mean_power_dbm(levels_dbm: ArrayLike) -> float:
             "the instrument gave levels that are missing or impossible; check its input and scale"
         )
     return float(np.clip(10 * np.log10(np.mean(10 ** (levels / 10))), LOWEST_DBM, HIGHEST_DBM))
+
+
+def combined(samples: Sequence[Sample]) -> Sample:
+    power_dbm = mean_power_dbm([sample.power_dbm for sample in samples])
+    return Sample(power_dbm, any(sample.overloaded for sample in samples))

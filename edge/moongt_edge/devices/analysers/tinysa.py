@@ -1,13 +1,12 @@
 """The tinySA and tinySA Ultra, through the command shell on their USB port."""
 
 import re
+import struct
 import time
 from pathlib import Path
 
-import numpy as np
-
 from moongt_edge.devices.analysers.base import AnalyserDriver
-from moongt_edge.devices.analysers.power import mean_power_dbm
+from moongt_edge.devices.analysers.power import combined
 from moongt_edge.devices.interfaces import MeasurementPlan, Sample
 from moongt_edge.devices.links.choice import make_link
 from moongt_edge.devices.settings import AnalyserSettings
@@ -17,7 +16,6 @@ _PROMPT = rb"ch> "
 _VALUE = re.compile(r"(-?\d{1,12}(?:\.\d{1,9})?) ?([kMmu]?)(?:Hz|s|dBm?)?", re.ASCII)
 _SWEEP = re.compile(r"(\d{1,11}) (\d{1,11}) ([1-9]\d{0,2})", re.ASCII)
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6}
-_POINT = np.dtype([("mark", "S1"), ("level", "<i2")])
 
 
 class TinySa(AnalyserDriver):
@@ -36,7 +34,7 @@ class TinySa(AnalyserDriver):
         self._link.open()
         # The first CR ends whatever half a command an earlier program left behind.
         self._link.send(b"\rversion\r")
-        reply = self._link.expect(rb"version\r\n(tinySA[ -~]{0,100})\r\n.*?" + _PROMPT)
+        reply = self._link.expect(rb"(tinySA[ -~]{0,100})\r\n.*?" + _PROMPT)
         return reply[1].decode()
 
     def _disconnect(self) -> None:
@@ -80,22 +78,17 @@ class TinySa(AnalyserDriver):
         if sweep_s != self._sweep_s:
             self._set(f"sweeptime {sweep_s:g}")
             self._sweep_s = sweep_s
-        powers_dbm = [self._scan_dbm(sweep_s) for _ in range(sweeps)]
-        overloaded = max(powers_dbm) > self._settings.reference_level_dbm
-        return Sample(mean_power_dbm(powers_dbm), overloaded)
+        return combined([self._sample_of(self._scan_dbm(sweep_s)) for _ in range(sweeps)])
 
-    def _scan_dbm(self, sweep_s: float) -> float:
+    def _scan_dbm(self, sweep_s: float) -> list[float]:
         self._link.send(b"scanraw %.0f %.0f %d\r" % (self._tuned_hz, self._tuned_hz, self._points))
         # The points are counted, because their bytes may spell a brace or the prompt.
         reply = self._link.expect(
             rb"\{((?:x..){%d})\}\s*" % self._points + _PROMPT,
             deadline=time.monotonic() + 1.5 * sweep_s + self._link.timeout_s,
         )
-        levels_dbm = np.frombuffer(reply[1], _POINT)["level"] / 32 - self._zero_db
-        power_dbm = mean_power_dbm(levels_dbm)
-        if np.ptp(levels_dbm) == 0 and power_dbm <= self._settings.reference_level_dbm:
-            raise self._error("gave a trace without noise; switch it off and on, in input mode")
-        return power_dbm
+        counts = struct.iter_unpack("<xh", reply[1])
+        return [count / 32 - self._zero_db for (count,) in counts]
 
     def _put_back(self, noted: dict[str, str]) -> list[str]:
         for name, argument in noted.items():
@@ -107,8 +100,8 @@ class TinySa(AnalyserDriver):
 
     def _command(self, command: str) -> str:
         self._link.send(f"{command}\r".encode())
-        reply = self._link.expect(re.escape(command.encode()) + rb"\r\n(.*?)" + _PROMPT)
-        return reply[1].decode("ascii", "replace").strip()
+        reply = self._link.expect(rb"\A(.*?)" + _PROMPT)
+        return reply[1].decode("ascii", "replace").removeprefix(f"{command}\r\n").strip()
 
     def _set(self, command: str) -> None:
         if complaint := self._command(command):

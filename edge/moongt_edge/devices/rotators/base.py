@@ -5,11 +5,15 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import astuple
 
 from moongt_edge.devices.interfaces import DeviceError, Position
 from moongt_edge.devices.links.choice import make_link
 from moongt_edge.devices.links.link import NoAnswerError
 from moongt_edge.devices.settings import RotatorSettings
+
+_STEADY_DEG = 10.0
+"""More than a mount turns between two readings, and less than a jump from a blank register."""
 
 
 class RotatorDriver(ABC):
@@ -29,6 +33,8 @@ class RotatorDriver(ABC):
         )
         self._identified = False
         self._busy_until = 0.0
+        self._booted_by: float | None = None
+        """Set from a restart of the controller until its position is trusted again."""
 
     @abstractmethod
     def identify(self) -> str:
@@ -45,13 +51,18 @@ class RotatorDriver(ABC):
 
     @property
     def step_deg(self) -> float:
-        return max(self.protocol_step_deg, self.settings.step_deg or 0.0)
+        # A whole number of the protocol's steps, so that a target on a step is sent unchanged.
+        steps = math.ceil(round((self.settings.step_deg or 0) / self.protocol_step_deg, 6))
+        return round(max(steps, 1) * self.protocol_step_deg, 9)
 
     def open(self) -> str:
         self._identified = False
         self._wait_out_gap()
-        boot_s = self.settings.boot_s if self.link.open() else 0.0
-        identity = self._identify_once_booted(time.monotonic() + boot_s)
+        self._connect()
+        identity = self._identify_once_booted()
+        if self._booted_by is not None:
+            self._await_steady_position()
+            self._booted_by = None
         self._identified = True
         return identity
 
@@ -74,28 +85,41 @@ class RotatorDriver(ABC):
     def stop(self) -> None:
         """Reconnects if it must, and does not wait for the controller to identify itself."""
         self._wait_out_gap()
-        try:
-            if not self._identified:
-                self.link.open()
+        if self._identified:
+            try:
+                self.send_stop()
+            except DeviceError:
+                self._identified = False
+        if not self._identified:
+            self._connect()
             self.send_stop()
-        except DeviceError:
-            was_in_use, self._identified = self._identified, False
-            if not was_in_use:
-                raise
-            self.stop()
         self._start_gap()
 
     def close(self) -> None:
         self._identified = False
         self.link.close()
 
-    def _identify_once_booted(self, booted: float) -> str:
-        while time.monotonic() < booted:
+    def _connect(self) -> None:
+        if self.link.open():
+            self._booted_by = time.monotonic() + self.settings.boot_s
+
+    def _identify_once_booted(self) -> str:
+        while self._booted_by is not None and time.monotonic() < self._booted_by:
             try:
                 return self.identify()
             except NoAnswerError:
                 continue
         return self.identify()
+
+    def _await_steady_position(self) -> None:
+        """A controller that has just started may answer before it has read its sensors."""
+        before = self.read_position()
+        for _ in range(3):
+            now = self.read_position()
+            if math.dist(astuple(before), astuple(now)) <= _STEADY_DEG:
+                return
+            before = now
+        raise DeviceError(f"the position from {self.link.address} jumps about; check its sensors")
 
     @contextmanager
     def _exchange(self) -> Iterator[None]:
@@ -112,7 +136,7 @@ class RotatorDriver(ABC):
         (az_low, az_high), (el_low, el_high) = self.az_range_deg, self.el_range_deg
         step = self.protocol_step_deg
         if math.isfinite(target.az_deg / step + target.el_deg / step):
-            az_deg, el_deg = (round(deg / step) * step for deg in (target.az_deg, target.el_deg))
+            az_deg, el_deg = (round(round(deg / step) * step, 9) for deg in astuple(target))
             if az_low <= az_deg <= az_high and el_low <= el_deg <= el_high:
                 return Position(az_deg, el_deg)
         raise DeviceError(

@@ -23,10 +23,11 @@ _CAUSES = {
 
 _GS232_MODELS = range(601, 700)
 _SPID_MODELS = range(901, 1000)
+_ROT2PROG_MODEL = 901
 _STEPS_DEG = {
     **dict.fromkeys(range(201, 205), 0.1),  # EasyComm
     **dict.fromkeys(_GS232_MODELS, 1.0),
-    901: 1.0,  # Rot2Prog at its coarsest; rotctld does not tell its menu setting.
+    _ROT2PROG_MODEL: 1.0,
     903: 0.1,  # MD-01/02
 }
 
@@ -39,7 +40,10 @@ class Rotctld(RotatorDriver):
         # Only the first two lines of the state are the same in all versions of Hamlib.
         self.link.send(b"\\dump_state\n")
         self._model = int(self.link.expect(rb"\A\d{1,3}\r?\n(\d{1,6})\r?\n")[1])
-        self.protocol_step_deg = self.settings.step_deg or _STEPS_DEG.get(self._model, 0.01)
+        self.protocol_step_deg = _STEPS_DEG.get(self._model, 0.01)
+        if self._model == _ROT2PROG_MODEL and self.settings.step_deg:
+            # Its step is a menu setting that rotctld does not tell, so the user's word is taken.
+            self.protocol_step_deg = 0.25
         if self._model in _GS232_MODELS:
             # Hamlib would add 360° to a negative azimuth, and so change the cable wrap.
             self.az_range_deg = (0.0, 450.0)

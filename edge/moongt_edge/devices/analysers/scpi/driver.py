@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from moongt_edge.devices.analysers.base import AnalyserDriver
-from moongt_edge.devices.analysers.power import mean_power_dbm
+from moongt_edge.devices.analysers.power import combined
 from moongt_edge.devices.analysers.scpi import replies
 from moongt_edge.devices.analysers.scpi.dialogue import Dialogue
 from moongt_edge.devices.analysers.scpi.profile import (
@@ -42,13 +42,12 @@ class ScpiAnalyser(AnalyserDriver):
         self._visa = Visa(settings.address, settings.baud, settings.timeout_s)
         self._scpi = Dialogue(self._visa, settings.address)
         self._sweep_s: float | None = None
-        self._last_trace: list[float] = []
 
     def _connect(self) -> str:
         self._visa.open()
         identity = self._scpi.ask("*IDN?", replies.identity)
         for profile in self._profiles:
-            if profile.identity.search(identity):
+            if profile.fits(identity):
                 self._profile = profile
                 return identity
         if self._settings.profile:
@@ -82,12 +81,13 @@ class ScpiAnalyser(AnalyserDriver):
         for header, number in numbers.items():
             self._set(header, number)
         self._sweep_s = None
-        return self._read_back()
+        return self._read_back(plan)
 
     def _vbw_hz(self, plan: MeasurementPlan) -> float:
         if plan.vbw_hz and self._profile.narrow_video:
             return plan.vbw_hz
-        return max(plan.rbw_hz, min(3 * plan.rbw_hz, _WIDEST_COMMON_VBW_HZ))
+        # The next filter up, even on a model that rounds down.
+        return max(plan.rbw_hz, min(plan.rbw_hz * 10 / 3, _WIDEST_COMMON_VBW_HZ))
 
     def _note(self, headers: Iterable[str]) -> None:
         self._notes.add(self._identity, {header: self._scpi.read(header) for header in headers})
@@ -107,11 +107,18 @@ class ScpiAnalyser(AnalyserDriver):
             if not replies.agrees(found := self._scpi.read(header), value):
                 raise self._error(f"set {header} to {found[:60]!r}, not {value}; check its profile")
 
-    def _read_back(self) -> InstrumentSettings:
+    def _read_back(self, plan: MeasurementPlan) -> InstrumentSettings:
         headers, read = self._profile.headers, self._scpi.read_number
         tuned_hz, rbw_hz, vbw_hz = read(headers.frequency), read(headers.rbw), read(headers.vbw)
         attenuation_db = read(headers.attenuation)
         self._require_front_end(tuned_hz, attenuation_db, rbw_hz)
+        # Filters come in steps of up to 3 to 10, and some models round down.
+        if not 0.3 <= rbw_hz / plan.rbw_hz <= 1 / 0.3:
+            raise self._error(
+                f"set its resolution bandwidth to {rbw_hz:g} Hz, not {plan.rbw_hz:g}; "
+                "choose one that it has"
+            )
+        video_is_harmless = self._profile.narrow_video or vbw_hz > rbw_hz
         self._require(
             "reference level in dBm",
             read(headers.reference_level),
@@ -126,19 +133,18 @@ class ScpiAnalyser(AnalyserDriver):
             vbw_hz=vbw_hz if vbw_hz > 0 else None,
             attenuation_db=attenuation_db,
             detector=self._profile.detector,
-            power_averaging=self._profile.power_averaging,
+            power_averaging=self._profile.power_averaging and video_is_harmless,
             floor_dbm=self._settings.floor_dbm,
         )
 
     def _sample(self, integration_s: float, sweeps: int) -> Sample:
         sweep_s = integration_s / sweeps
         self._set_sweep_time(sweep_s)
-        taken = [self._sweep(sweep_s) for _ in range(sweeps)]
-        overloaded = any(sweep.overloaded for sweep in taken)
+        sample = combined([self._sweep(sweep_s) for _ in range(sweeps)])
         # An overload may queue an error of its own.
-        if (errors := self._scpi.take_errors(self._profile.errors)) and not overloaded:
+        if (errors := self._scpi.take_errors(self._profile.errors)) and not sample.overloaded:
             raise self._error(f"reported {errors[0]!r:.100} during a sweep; see its manual")
-        return Sample(mean_power_dbm([sweep.power_dbm for sweep in taken]), overloaded)
+        return sample
 
     def _set_sweep_time(self, sweep_s: float) -> None:
         if sweep_s != self._sweep_s:
@@ -159,16 +165,10 @@ class ScpiAnalyser(AnalyserDriver):
             if self._scpi.ask(profile.start, replies.number, takes_s=1.5 * sweep_s) != 1:
                 raise self._error(f"did not answer {profile.start!r} with 1; check its profile")
             levels_dbm = self._scpi.ask(profile.trace, replies.trace)
-        power_dbm = mean_power_dbm(levels_dbm)
         overloaded, uncalibrated = self._any_set(profile.overload, profile.uncalibrated)
-        overloaded |= power_dbm > self._settings.reference_level_dbm
         if uncalibrated:
             raise self._error("marks the sweep as uncalibrated; lengthen the integration time")
-        # Noise never repeats. Only a clipped trace can come twice.
-        if levels_dbm == self._last_trace and len(levels_dbm) > 1 and not overloaded:
-            raise self._error("gave the same trace twice; check that its trace is not frozen")
-        self._last_trace = levels_dbm
-        return Sample(power_dbm, overloaded)
+        return self._sample_of(levels_dbm, overloaded=overloaded)
 
     def _trace_by_polling(self, sweep_s: float) -> list[float]:
         self._visa.write(self._profile.start)
@@ -198,6 +198,8 @@ class ScpiAnalyser(AnalyserDriver):
         refused += self._send_back(
             {h: v for h, v in undo if h in couplings and replies.agrees(v, "ON")}
         )
+        # An instrument may refuse a value that it then picks again by itself, once coupled.
+        refused = self._differing({header: noted[header] for header in refused})
         for header, value in undo:
             if header in first:
                 refused += self._send_back({header: value})
@@ -210,7 +212,9 @@ class ScpiAnalyser(AnalyserDriver):
         for _ in range(2):
             for header in pending:
                 self._scpi.set(header, values[header])
-            pending = [h for h in values if not replies.agrees(self._scpi.read(h), values[h])]
-            if not pending:
+            if not (pending := self._differing(values)):
                 break
         return pending
+
+    def _differing(self, values: dict[str, str]) -> list[str]:
+        return [h for h, value in values.items() if not replies.agrees(self._scpi.read(h), value)]

@@ -20,6 +20,14 @@ def _matching(pattern: str, expected: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _compiles(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except (re.error, OverflowError) as error:
+        raise ValueError(f"must be a regular expression ({error})") from None
+    return pattern
+
+
 def _as_scpi(value: object) -> object:
     if isinstance(value, bool):
         return "ON" if value else "OFF"
@@ -57,7 +65,7 @@ class StatusBits(Section):
 
 
 class Profile(Section):
-    identity: re.Pattern[str] = re.compile("")
+    identity: Annotated[str, Field(max_length=200), AfterValidator(_compiles)] = ""
     """A regular expression that the reply to `*IDN?` must hold."""
     detector: Value
     """The detector that averages power."""
@@ -84,6 +92,9 @@ class Profile(Section):
     """Set when the input is overloaded."""
     uncalibrated: StatusBits | None = None
     """Set when the settings give wrong levels."""
+
+    def fits(self, identity: str) -> bool:
+        return bool(re.search(self.identity, identity))
 
     @model_validator(mode="after")
     def _one_way_to_wait(self) -> Self:

@@ -1,5 +1,6 @@
 """A pyvisa-py session behind a deadline of our own."""
 
+import logging
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -33,6 +34,8 @@ class Visa:
 
     def open(self) -> None:
         self.close()
+        # It logs a traceback for faults that are reported here in one line.
+        logging.getLogger("pyvisa").setLevel(logging.CRITICAL)
         self._resource = self._guarded("on connecting", self._timeout_s, self._open_resource)
 
     def write(self, command: str) -> None:
