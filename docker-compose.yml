@@ -22,7 +22,6 @@ x-health: &health
 
 x-full: &full
   <<: *service
-  image: moongt/full
   build: {<<: *build, target: full}
 
 x-simulator: &simulator
@@ -34,7 +33,6 @@ x-simulator: &simulator
 
 x-agent: &agent
   <<: *service
-  image: moongt/agent
   build: {<<: *build, target: agent}
   # Time to hand the dish back.
   stop_grace_period: 3m
@@ -60,7 +58,6 @@ services:
 
   broker:
     <<: *service
-    image: moongt/broker
     build: {<<: *build, target: broker}
     depends_on:
       enrol: {condition: service_completed_successfully}
@@ -79,7 +76,6 @@ services:
 
   database:
     <<: *service
-    image: moongt/database
     build: {<<: *build, target: database}
     environment:
       DATABASE_PASSWORD: ${DATABASE_PASSWORD:?run make up}

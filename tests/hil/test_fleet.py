@@ -18,14 +18,14 @@ def stack(need_program):
     need_program("docker", "docker.io docker-compose")
     stack = Stack()
     try:
-        stack.compose("build", "broker", "database", "consumer", "north")
+        stack.compose("build")
         stack.compose("up", "--detach", "--no-build")
         for service in SERVICES:
             stack.await_healthy(service)
         yield stack
     finally:
         print(stack.compose("logs", "--no-color", "--tail", "30"))
-        stack.compose("down", "--volumes", "--timeout", "1")
+        stack.compose("down", "--volumes", "--rmi", "local", "--timeout", "1")
 
 
 def eventually(condition, what):
