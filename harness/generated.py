@@ -91,7 +91,9 @@ def _kind(field):
 def _default(field, required):
     if required:
         return "required"
-    return "" if field.get("default") in (None, "", []) else f"`{json.dumps(field['default'])}`"
+    if field.get("writeOnly") or field.get("default") in (None, "", []):
+        return ""
+    return f"`{json.dumps(field['default'])}`"
 
 
 def _meaning(field):

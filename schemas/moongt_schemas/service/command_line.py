@@ -8,9 +8,25 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from moongt_schemas import __version__
 from moongt_schemas.errors import InputError
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+def _common_options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
 
 
 def new_app(description: str) -> typer.Typer:
@@ -39,6 +55,7 @@ def log_to_stderr(level: int = logging.INFO) -> None:
 
 def run(app: typer.Typer, name: str) -> NoReturn:
     """Run a command. Bad input ends it with one line and no traceback."""
+    app.callback()(_common_options)
     try:
         status = app(args=sys.argv[1:] or ["--help"], prog_name=name, standalone_mode=False)
     except InputError as error:
