@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from moongt_cloud.radiometry.clear_sky import SkyReadings, clear_sky
+from moongt_cloud.radiometry.units import to_db
 from moongt_cloud.reduction.inputs import Method
 from moongt_cloud.reduction.observation import reduce_observation
 from moongt_cloud.reduction.results import MODEL_VERSION, Beam, Flag, Reduction
@@ -128,4 +129,5 @@ def _beam(beam: Beam) -> _Fields:
         "defocus_rad": beam.defocus_rad,
         "focus_loss_db": beam.phase_loss_db,
         "fit_chi2": beam.chi2,
+        "scan_scatter_db": to_db(1 + beam.noise),
     }

@@ -38,15 +38,20 @@ class Alarm(Message):
     alarm_id: str
     """The same from raising to clearing."""
     station: str
+    """The station's id, or `_fleet`."""
     kind: AlarmKind
+    """A station has at most one open alarm of each kind."""
     state: AlarmState
+    """An acknowledged alarm is still open."""
     time_utc: UtcTime
     """When it took this state."""
     raised_utc: UtcTime
+    """By the station's clock where results raised it, otherwise by the consumer's."""
     summary: str
     """One sentence for the operator."""
     loss_db: float | None = None
-    """Below the baseline, or below the contract minimum."""
+    """Below the baseline or the contract minimum. Negative for a fleet that reads high."""
     cause: Cause | None = None
-    """The likely cause of a degradation."""
+    """The likely cause of a degradation, or of observations that are all spoiled."""
     evidence: str = ""
+    """The figures behind the summary and the cause."""
