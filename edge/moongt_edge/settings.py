@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
 from moongt_edge.devices.settings import AnalyserSettings, RotatorSettings
+from moongt_edge.site.horizon_file import read_horizon
 from moongt_schemas.observation import Source
 from moongt_schemas.service.broker import BrokerSettings
 from moongt_schemas.service.settings import ConfigPath, Section, load_settings
@@ -24,8 +25,8 @@ class MountSettings(Section):
     """The least elevation ever sent."""
     max_el_deg: float = Field(default=90, ge=0, le=90)
     """The greatest elevation ever sent."""
-    horizon: tuple[HorizonPoint, ...] = Field(default=(), max_length=720)
-    """[azimuth, elevation] points, joined by straight lines, that the beam must stay above."""
+    horizon: tuple[HorizonPoint, ...] = Field(default=(), max_length=3601)
+    """[azimuth, elevation] points that the beam must stay above, or the name of a file of them."""
     speed_deg_s: float = Field(default=1, ge=0.01, le=60)
     """Slew rate of the slower axis."""
     accel_deg_s2: float = Field(default=1, ge=0.01, le=100)
@@ -44,6 +45,13 @@ class MountSettings(Section):
     """Correct for radio refraction. Turn it off if the control unit does so itself."""
     stow: tuple[float, float] | None = None
     """[azimuth, elevation] to park at after an observation. Default: where the dish was found."""
+
+    @field_validator("horizon", mode="before")
+    @classmethod
+    def _from_a_file(cls, value: object, info: ValidationInfo) -> object:
+        if not isinstance(value, str):
+            return value
+        return read_horizon(TypeAdapter(ConfigPath).validate_python(value, context=info.context))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -33,6 +33,7 @@ class SimulatorClock:
         # A long wait has a line to itself, so that the time can be asked meanwhile.
         self._idle_line = _Line(address)
         self._now_s, self._monotonic_s = time.time(), 0.0
+        self._lost_s = 0.0
         self._problem: str | None = None
         self._asked_s = -math.inf
 
@@ -106,7 +107,9 @@ class SimulatorClock:
         now_s, monotonic_s = float(answer["now"]), float(answer["monotonic"])
         if not (0 <= now_s < 1e10 and math.isfinite(monotonic_s)):
             raise ValueError("not a time")
-        self._now_s, self._monotonic_s = now_s, monotonic_s
+        # A simulator that starts again may begin earlier. That then shows as a step of the clock.
+        self._lost_s = max(self._lost_s, self._monotonic_s - monotonic_s)
+        self._now_s, self._monotonic_s = now_s, monotonic_s + self._lost_s
         self._problem = None if answer["synchronised"] else "the clock is not synchronised"
 
 

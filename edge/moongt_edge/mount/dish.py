@@ -137,10 +137,12 @@ class Dish:
             _Axis("azimuth", start.az_deg, target.az_deg, began_s),
             _Axis("elevation", start.el_deg, target.el_deg, began_s),
         )
+        # Within one count of a coarse encoder, a dish that still moves reads the same.
+        rest_s = max(mount.settle_s, float(slew_s(self.guard.step_deg, mount)))
         at, resting = start, None
         while True:
             nearly_s = float(slew_s(travel_deg(at, target), mount))
-            self._wait(mount.settle_s if resting else min(nearly_s + 0.15, POLL_S), watch)
+            self._wait(rest_s if resting else min(nearly_s + 0.15, POLL_S), watch)
             at, now_s = self.position(), self._clock.monotonic()
             arrived = travel_deg(at, target) <= tolerance_deg
             if arrived and resting and travel_deg(at, resting) <= self._still_deg():

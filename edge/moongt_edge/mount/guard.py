@@ -16,8 +16,8 @@ from moongt_schemas.observation import Source
 
 LONGEST_TURN_DEG = 170
 """Some controllers take the short way round. Under half a turn, that is the way we checked."""
-DWELL_S = 60
-"""How long a position must stay clear of the Sun after the dish arrives."""
+DWELL_S = 180
+"""How long a position must stay clear of the Sun: more than a hung analyser can keep us there."""
 DETOUR_ELEVATIONS_DEG = (90, 75, 60, 45, 30, 15, 5)
 MEAN_REFRACTIVITY = 320
 
@@ -70,6 +70,17 @@ class Guard:
                 refusals.append(refusal)
         raise refusals[0]
 
+    def nearest_allowed(self, position: Position) -> Position:
+        """Within the limits and above the mask. The Sun is not considered."""
+        mount = self.mount
+        az_deg = min(max(position.az_deg, mount.min_az_deg), mount.max_az_deg)
+        true_az_deg = az_deg - mount.az_offset_deg
+        mask_deg = self.horizon.highest_deg(
+            true_az_deg - self.step_deg, true_az_deg + self.step_deg
+        )
+        floor_deg = max(mount.min_el_deg, mask_deg + mount.el_offset_deg + self.step_deg)
+        return Position(az_deg, min(max(position.el_deg, floor_deg), mount.max_el_deg))
+
     def sun_is_closing_in(self, position: Position, time_s: float) -> bool:
         """True early enough for a dish that stands here to leave."""
         return self.sun_deg > 0 and self._near_sun(position, position, time_s)
@@ -93,9 +104,11 @@ class Guard:
         route: list[Position] = []
         for leg in pairwise([start, *corners]):
             for point in _in_part_turns(*leg):
-                at = route[-1] if route else start
-                if point != at or not route:
-                    route.append(self.approve(at, point, time_s + self.route_s(start, route)))
+                if not route:
+                    route.append(self.approve(start, point, time_s))
+                elif point != route[-1]:
+                    later_s = time_s + self.route_s(start, route)
+                    route.append(self.approve(route[-1], point, later_s))
         return route
 
     def _rounded(self, target: Position) -> Position:

@@ -20,7 +20,7 @@ class Plan:
     """Where each step is expected. They fix the cable wrap, and all of a step that stands still."""
     times_s: list[float]
     """When each step is expected."""
-    park: Position | None
+    park: Position
     hand_back_s: float
     """The longest that parking should take from any step."""
 

@@ -1,7 +1,6 @@
 """Decides whether an observation can start at a given time, and lays all of it out beforehand."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -153,9 +152,10 @@ class Planner:
         times_s, refusals = layout.times_s.tolist(), []
         for turn_deg in self._turns_deg(layout.where, source, start):
             positions = [Position(az + turn_deg, el) for az, el in zip(az_deg, el_deg, strict=True)]
+            found = start or positions[0]
             try:
-                slews_s = _long_slews_s(guard, start or positions[0], positions, time_s, times_s)
-                park, hand_back_s = self._parking(guard, start, positions, times_s[-1])
+                slews_s = _long_slews_s(guard, found, positions, time_s, times_s)
+                park, hand_back_s = self._parking(guard, found, positions, times_s[-1])
             except UnsafeMoveError as refusal:
                 refusals.append(RefusedError(f"a slew {refusal.rule}"))
                 continue
@@ -165,20 +165,17 @@ class Planner:
         raise refusals[0]
 
     def _parking(
-        self, guard: Guard, start: Position | None, positions: list[Position], time_s: float
-    ) -> tuple[Position | None, float]:
-        """A stow position must be within reach. A dish found somewhere unsafe is not put back."""
+        self, guard: Guard, start: Position, positions: list[Position], time_s: float
+    ) -> tuple[Position, float]:
+        """Where the dish ends, and the longest way there. Without a way back it is not taken."""
         mount = self._settings.mount
-        park = Position(*mount.stow) if mount.stow else start
-        if park:
-            farthest = max(positions, key=lambda position: travel_deg(position, park))
-            with suppress(*(() if mount.stow else (UnsafeMoveError,))):
-                routes_s = (
-                    guard.route_s(position, guard.route(position, park, time_s))
-                    for position in (farthest, positions[-1])
-                )
-                return park, SPARE * max(routes_s) + braking_s(mount) + 5
-        return None, 0
+        park = Position(*mount.stow) if mount.stow else guard.nearest_allowed(start)
+        farthest = max(positions, key=lambda position: travel_deg(position, park))
+        routes_s = (
+            guard.route_s(position, guard.route(position, park, time_s))
+            for position in (farthest, positions[-1])
+        )
+        return park, SPARE * max(routes_s) + braking_s(mount) + 5
 
     def _turns_deg(self, where: Direction, source: Source, start: Position | None) -> list[int]:
         mount = self._settings.mount

@@ -36,12 +36,11 @@ def moves_of(
 ) -> Iterator[tuple[float, Step | None, Position]]:
     """Every command that the plan would send, through the guard. A move with no step is a slew."""
     guard = planner.guard_for(plan.source, step_deg)
-    at = plan.park or plan.positions[0]
+    at = plan.park
     stops: list[tuple[float, Step | None, Position]] = [
-        *zip(plan.times_s, plan.steps, plan.positions, strict=True)
+        *zip(plan.times_s, plan.steps, plan.positions, strict=True),
+        (plan.times_s[-1], None, plan.park),
     ]
-    if plan.park:
-        stops.append((plan.times_s[-1], None, plan.park))
     for time_s, step, position in stops:
         *corners, at = guard.route(at, position, time_s)
         yield from ((time_s, None, corner) for corner in corners)

@@ -92,6 +92,8 @@ class Agent:
             self.permission.to_move()
             self._recover_at_s = self._clock.monotonic() + 30
             self._observer.recover()
+            # An agent that crashes in every observation must not slew the dish all day.
+            self._wait = self._waiting("the last observation was cut short", RETRY_S)
         except InterruptionError as interruption:
             hold = interruption.hold
             if hold.fault is Component.ROTATOR:
@@ -153,6 +155,9 @@ class Agent:
             self._board.fault(Component.ROTATOR, None)
             self._board.fault(Component.ANALYSER, None)
             self._wait = Wait()
+        elif self._commands.aborted:
+            # Whoever aborts does not expect another try a few minutes later.
+            self._journal.note(last_start_s=self._clock.now())
         elif hold.fault:
             self._board.fault(hold.fault, hold.reason)
             self._drive_faults += hold.fault is Component.ROTATOR and hold.then is Then.STOP

@@ -50,7 +50,8 @@ def serve(settings: AgentSettings, until: datetime | None) -> None:
             permission.signals += 1
 
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-            signal.signal(number, on_signal)
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                signal.signal(number, on_signal)
         with _connected(settings, outbox, permission):
             notify("READY=1")
             log.info("%s", earth_rotation_note(datetime.now(UTC)))

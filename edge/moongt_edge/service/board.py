@@ -2,11 +2,10 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import UTC, datetime
-from importlib.metadata import PackageNotFoundError, version
 
 from moongt_edge.settings import AgentSettings
+from moongt_schemas import __version__
 from moongt_schemas.observation import Source
 from moongt_schemas.status import AgentState, Component, Event, Fault, MoonWindow, Status
 
@@ -31,7 +30,7 @@ class Board:
             state=AgentState.IDLE,
             station=settings.station,
             moon_window=_moon_window(settings),
-            agent_version=_version(),
+            agent_version=__version__,
         )
 
     def status(self) -> Status:
@@ -84,10 +83,3 @@ def _moon_window(settings: AgentSettings) -> MoonWindow | None:
         min_phase_deg=schedule.min_phase_deg,
         max_phase_deg=schedule.max_phase_deg,
     )
-
-
-def _version() -> str:
-    for distribution in ("moongt-edge", "moongt"):
-        with suppress(PackageNotFoundError):
-            return version(distribution)
-    return ""

@@ -16,12 +16,12 @@ class Custody(Model):
     since_s: float
     until_s: float
     """After this, somebody else may well have taken the dish, and it is left alone."""
-    park: tuple[float, float] | None
+    park: tuple[float, float]
 
 
 class Memory(Model):
     last_start_s: float | None = None
-    """Of the last complete observation."""
+    """Of the last complete observation, or when one was aborted. The cadence counts from it."""
     paused: bool = False
     custody: Custody | None = None
     commands: dict[str, float] = {}  # noqa: RUF012 (pydantic copies it)

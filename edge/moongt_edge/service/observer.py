@@ -24,6 +24,7 @@ from moongt_schemas.status import AgentState, Component
 
 CUSTODY_S = 900
 """How long after a plan's end the agent may still park a dish that it had to leave."""
+LEFT_OUT = "the dish could not be parked in time and was left alone; see that it is safe"
 CLOCK_STEPPED = Hold("the clock stepped", Then.PARK_LATER)
 
 
@@ -80,10 +81,12 @@ class Observer:
         custody, now_s = self._journal.memory.custody, self._clock.now()
         if custody is None:
             return
-        ours = custody.since_s <= now_s <= custody.until_s
-        if not (ours and custody.park) or self._diary.near(custody.since_s, now_s):
+        booked = self._diary.near(custody.since_s, now_s)
+        if booked or not custody.since_s <= now_s <= custody.until_s:
             self._journal.note(custody=None)
             self._board.event("dish_left", "it may be in other hands by now")
+            if not booked:
+                self._board.fault(Component.ROTATOR, LEFT_OUT)
             return
         # Our last move, if it is still going, ends by itself at a position that was approved.
         self.dish.take(self.permission.to_move)
@@ -101,7 +104,7 @@ class Observer:
         return instrument
 
     def _take_custody(self, plan: Plan, late_s: float) -> None:
-        park = (plan.park.az_deg, plan.park.el_deg) if plan.park else None
+        park = (plan.park.az_deg, plan.park.el_deg)
         self._journal.note(
             custody=Custody(since_s=plan.start_s, until_s=late_s + CUSTODY_S, park=park)
         )
@@ -134,7 +137,7 @@ class Observer:
         try:
             hold = self._until_interrupted(take_readings)
             self._finish(plan, hold)
-            if plan.park and (hold is None or hold.then is Then.PARK):
+            if hold is None or hold.then is Then.PARK:
                 parking = self._park(plan.park)
                 return parking if parking and parking.fault else hold
             self._let_go(hold)
@@ -158,6 +161,8 @@ class Observer:
             self.dish.go(position, self.permission.to_move)
 
         hold = self._until_interrupted(go)
+        if hold and hold.then is Then.PARK:  # The guard sees no way there, until the Sun moves on.
+            hold = replace(hold, then=Then.PARK_LATER)
         self._let_go(hold)
         if hold:
             self._board.event("dish_not_parked", hold.reason)

@@ -1,1 +1,1 @@
-"""What the site tells the agent: weather, booked passes and the inhibit file."""
+"""What the site tells the agent: weather, booked passes, its horizon and the inhibit file."""

@@ -1,12 +1,16 @@
 """When the dish belongs to somebody else."""
 
 import bisect
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from moongt_edge.settings import BookingSettings
 from moongt_edge.site.feed import Feed
 from moongt_schemas.bookings import Bookings
+
+EARLIEST_S = 946_684_800
+"""A time written as 20260327 or as a spreadsheet's day number would pass for one in the 1970s."""
 
 
 class Pass(NamedTuple):
@@ -34,6 +38,10 @@ class Diary:
         latest = self.feed.latest()
         if latest.problem or latest.document is None:
             return latest.problem
+        if self.during(-math.inf, EARLIEST_S):
+            return (
+                f"{self.feed.where} holds a pass before 2000; write times as 2026-03-27T21:15:00Z"
+            )
         issued = latest.document.time_utc
         age_s = time_s - issued.timestamp() if issued else self.feed.file_age_s()
         if age_s is None:

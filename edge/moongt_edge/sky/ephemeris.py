@@ -1,5 +1,6 @@
 """The Moon, the Sun and the bright radio sources, from Skyfield and files installed with it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, lru_cache
@@ -18,6 +19,7 @@ from moongt_schemas.station import Station
 DAY_S = 86400
 NODE_S = 900
 """Hour angle and declination are so nearly linear that this costs under 0.001°."""
+_NODES_S = np.arange(0, DAY_S + 1, NODE_S)
 FIRST_DAY, LAST_DAY = 0, 30_590
 """1970 to October 2053, where DE421 ends."""
 
@@ -35,7 +37,6 @@ RADIO_SOURCES_J2000_DEG = {
 
 @dataclass(frozen=True)
 class _Day:
-    times_s: Values
     hour_deg: dict[str, Values]
     declination_deg: dict[str, Values]
     phase_deg: Values
@@ -55,30 +56,35 @@ class Sky:
         self._day = lru_cache(maxsize=4)(self._compute_day)
 
     def direction(self, body: str, time_s: Values) -> Direction:
-        """`body` is a `Source` or a name in `RADIO_SOURCES_J2000_DEG`. Times are in order."""
+        """`body` is a `Source` or a name in `RADIO_SOURCES_J2000_DEG`."""
         name = "Cas A" if body == Source.CAS_A else body
-        days = self._days(time_s)
-        hour_deg = _interpolate(time_s, days, [day.hour_deg[name] for day in days])
-        declination_deg = _interpolate(time_s, days, [day.declination_deg[name] for day in days])
+        hour_deg = self._at(time_s, lambda day: day.hour_deg[name])
+        declination_deg = self._at(time_s, lambda day: day.declination_deg[name])
         return from_equatorial(hour_deg, declination_deg, self.latitude_deg)
 
     def moon_phase_deg(self, time_s: Values) -> Values:
         """The Moon's ecliptic longitude less the Sun's: 0 when new, 90 at first quarter."""
-        days = self._days(time_s)
-        return _interpolate(time_s, days, [day.phase_deg for day in days]) % 360
+        return self._at(time_s, lambda day: day.phase_deg) % 360
 
-    def _days(self, time_s: Values) -> list[_Day]:
-        first_s, last_s = (
-            (time_s[0], time_s[-1]) if isinstance(time_s, np.ndarray) else (time_s, time_s)
-        )
-        return [self._day(day) for day in range(int(first_s // DAY_S), int(last_s // DAY_S) + 1)]
+    def _at(self, time_s: Values, table_of: Callable[[_Day], Values]) -> Values:
+        """Each day's angles are unwrapped on their own, so no interval may span two days."""
+        if not isinstance(time_s, np.ndarray):  # Every move asks, and numpy is slow at one number.
+            day, second = divmod(float(time_s), DAY_S)
+            table, node = table_of(self._day(int(day))), int(second // NODE_S)
+            before, after = table.item(node), table.item(node + 1)
+            return before + (after - before) * (second / NODE_S - node)
+        days, seconds = np.divmod(time_s, DAY_S)
+        values = np.empty(time_s.shape)
+        for day in range(int(days.min()), int(days.max()) + 1):
+            today = days == day
+            values[today] = np.interp(seconds[today], _NODES_S, table_of(self._day(day)))
+        return values
 
     def _compute_day(self, day: int) -> _Day:
         if not FIRST_DAY <= day <= LAST_DAY:
             raise InputError("the ephemeris covers 1970 to 2053; check the date")
-        seconds = np.arange(0, DAY_S + 1, NODE_S)
         # Whole days apart from seconds: Skyfield counts leap seconds in a large `second`.
-        times = _timescale().utc(1970, 1, 1 + day, 0, 0, seconds)
+        times = _timescale().utc(1970, 1, 1 + day, 0, 0, _NODES_S)
         observer = self._site.at(times)
         hour_deg, declination_deg, longitude_deg = {}, {}, {}
         for body in (Source.MOON, Source.SUN):
@@ -89,10 +95,10 @@ class Sky:
             declination_deg[body.value] = declination.degrees
             longitude_deg[body] = place.frame_latlon(ecliptic_J2000_frame)[1].degrees
         for name, start_deg, fixed_deg in self._radio_sources(times[0]):
-            hour_deg[name] = start_deg + SKY_RATE_DEG_S * seconds
-            declination_deg[name] = np.full(seconds.shape, fixed_deg)
+            hour_deg[name] = start_deg + SKY_RATE_DEG_S * _NODES_S
+            declination_deg[name] = np.full(_NODES_S.shape, fixed_deg)
         phase_deg = np.unwrap(longitude_deg[Source.MOON] - longitude_deg[Source.SUN], period=360)
-        return _Day(day * DAY_S + seconds.astype(float), hour_deg, declination_deg, phase_deg)
+        return _Day(hour_deg, declination_deg, phase_deg)
 
     def _radio_sources(self, time: Any) -> list[tuple[str, float, float]]:
         ra_deg, dec_deg = np.transpose(list(RADIO_SOURCES_J2000_DEG.values()))
@@ -111,14 +117,6 @@ def earth_rotation_note(now: datetime) -> str:
         f"the Earth-rotation table ended {(now - end).days} days ago; "
         "its forecast is used, which costs under 0.004° of pointing"
     )
-
-
-def _interpolate(time_s: Values, days: list[_Day], tables: list[Values]) -> Values:
-    # Each day's angles are unwrapped on their own, so no interval may span two days.
-    values = np.interp(time_s, days[0].times_s, tables[0])
-    for day, table in zip(days[1:], tables[1:], strict=True):
-        values = np.where(time_s >= day.times_s[0], np.interp(time_s, day.times_s, table), values)
-    return values
 
 
 @cache
