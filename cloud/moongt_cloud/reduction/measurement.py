@@ -54,6 +54,7 @@ class Measurement:
     bursts: int = 0
     scan: Pointings | None = None
     on: Pointings | None = None
+    off: Pointings | None = None
 
 
 def measure_sets(sets: Sets, site: Site, options: Options) -> Measurement:
@@ -123,6 +124,7 @@ def measure_samples(samples: Samples, site: Site, dish: Dish, options: Options) 
         bursts=int(np.sum(~used)),
         scan=readings.where(scan) if scan.any() else None,
         on=readings.where(on_source) if switched else None,
+        off=readings.where(off & used) if switched else None,
     )
 
 

@@ -58,8 +58,8 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
     scan, unit_mw = lay_out(readings, wavelengths, disc.radius)
     _check_reach(scan, disc, wavelengths)
     dwell = None
-    if measurement.on is not None and measurement.y is not None:
-        dwell = dwell_of(measurement.on, measurement.y, readings, wavelengths)
+    if measurement.on and measurement.off and measurement.y:
+        dwell = dwell_of(measurement.on, measurement.off, measurement.y, readings, wavelengths)
 
     fit = fit_beam(scan, disc, dwell)
     least_rise = _LEAST_DETECTION_SIGMAS * fit.rise.error

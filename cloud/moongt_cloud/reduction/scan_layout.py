@@ -11,13 +11,14 @@ from moongt_cloud.reduction.measurement import Pointings
 from moongt_cloud.reduction.switching import Ratio
 
 _CANDIDATE_PEAKS = 48
-_DWELL_POSITIONS = 32
+_DWELL_POSITIONS = 24
 _DRIFT_WAVES = 6
 _DRIFT_IN_100_S = 0.0006
 """Of the gain, as a share: 0.003 dB. It grows like a random walk."""
 _RAMP = 0.02
 _SKY_PER_AIR_MASS = 0.1
 _SKY_PER_RADIAN = 0.1
+_MOST_SKY_SIGMAS = 5.0
 _CHANGE_PER_MINUTE = 0.001
 
 
@@ -36,17 +37,19 @@ def lay_out(readings: Pointings, wavelengths: float, radius: float) -> tuple[Sca
     unit_mw = float(np.median(readings.power_mw[distance >= np.quantile(distance, 0.7)]))
     power = readings.power_mw / unit_mw
 
+    sky = _sky_columns(readings)
+    levelled = _without_air(power, sky[:, 0])
     cuts = [readings.kind == kind for kind in np.unique(readings.kind)]
     directions = np.array([direction_of(offsets[cut]) for cut in cuts])
     peaks = [
-        _peak_along(offsets[cut] @ direction, power[cut], radius)
+        _peak_along(offsets[cut] @ direction, levelled[cut], radius)
         for cut, direction in zip(cuts, directions, strict=True)
     ]
     _, spans, axes = np.linalg.svd(directions, full_matrices=False)
     scan = Scan(
         offsets=offsets,
         power=power,
-        sky=_sky_columns(readings),
+        sky=sky,
         drift=_drift_columns(readings.time_s),
         axes=axes[spans > 0.3],
         centre=np.linalg.lstsq(directions, np.array(peaks), rcond=0.3)[0],
@@ -54,11 +57,15 @@ def lay_out(readings: Pointings, wavelengths: float, radius: float) -> tuple[Sca
     return scan, unit_mw
 
 
-def dwell_of(on: Pointings, y: Ratio, scan: Pointings, wavelengths: float) -> Dwell:
-    some = np.linspace(0, len(on) - 1, min(len(on), _DWELL_POSITIONS)).round().astype(int)
+def dwell_of(on: Pointings, off: Pointings, y: Ratio, scan: Pointings, wavelengths: float) -> Dwell:
+    def some_offsets(readings: Pointings) -> Floats:
+        some = np.linspace(0, len(readings) - 1, min(len(readings), _DWELL_POSITIONS))
+        return beam_offsets(readings.where(some.round().astype(int)), wavelengths)
+
     minutes = abs(on.time_s.mean() - scan.time_s.mean()) / 60
     return Dwell(
-        offsets=beam_offsets(on.where(some), wavelengths),
+        on=some_offsets(on),
+        off=some_offsets(off),
         rise=y.value - 1,
         error=max(y.error, 1e-5),
         change=_CHANGE_PER_MINUTE * (1 + minutes),
@@ -70,6 +77,13 @@ def direction_of(offsets: Floats) -> Floats:
     centred = offsets - offsets.mean(axis=0)
     direction = np.linalg.eigh(centred.T @ centred)[1][:, -1]
     return np.asarray(direction * np.sign(direction[np.abs(direction).argmax()]))
+
+
+def _without_air(power: Floats, masses: Floats) -> Floats:
+    """In a wide beam's cut, the air may add more between the ends than the source does."""
+    masses = masses - masses.mean()
+    slope = np.clip(power @ masses / max(masses @ masses, 1e-100), 0, _MOST_SKY_SIGMAS)
+    return np.asarray(power - slope * masses)
 
 
 def _peak_along(place: Floats, power: Floats, radius: float) -> float:

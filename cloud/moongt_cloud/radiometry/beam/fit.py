@@ -46,7 +46,7 @@ class BeamFit:
 
 def fit_beam(scan: Scan, disc: Disc, dwell: Dwell | None) -> BeamFit:
     """Relinearise about the pointing, and judge the noise afresh, until both settle."""
-    offsets = np.vstack([scan.offsets, dwell.offsets]) if dwell else scan.offsets
+    offsets = np.vstack([scan.offsets, dwell.on, dwell.off]) if dwell else scan.offsets
     centre = about = scan.centre
     response = Response(disc, *(offsets - about).T)
     beam = _first_beam(response.components[: len(scan.power)], scan.power)

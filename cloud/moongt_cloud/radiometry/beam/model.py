@@ -33,12 +33,19 @@ class Scan:
 class Dwell:
     """A Y factor measured apart from the scan."""
 
-    offsets: Floats
+    on: Floats
+    off: Floats
+    """Offsets, as in a scan. A wide beam still sees some of the source from beside it."""
     rise: float
     """Y − 1."""
     error: float
     change: float
     """By what share the signal may have changed between the scan and the dwell."""
+
+    def weights(self) -> Floats:
+        """Times the source's share of each reading, on and then off, they give Y − 1."""
+        counts = [len(self.on), len(self.off)]
+        return np.repeat(np.array([1, -1 - self.rise]) / counts, counts)
 
 
 @dataclass(frozen=True)
@@ -77,7 +84,7 @@ class Model:
         design = self._design / sigma[:, None]
         readings = (self._scan.power - 1 - self._known[:count]) / sigma
         if dwell is not None:
-            row, known = self._source[count:].mean(axis=0), self._known[count:].mean()
+            row, known = self._at_dwell(dwell)
             row[-2:] = dwell.rise * dwell.change, -dwell.rise
             design = np.vstack([design, row / dwell.error])
             readings = np.append(readings, (dwell.rise - known) / dwell.error)
@@ -110,15 +117,19 @@ class Model:
 
     def rise(self, posterior: Posterior, dwell: Dwell | None) -> Estimate:
         """Y − 1 at the dwell or, without one, where the scan is strongest."""
-        strongest = int(self.excess(posterior.mean).argmax())
-        rows = slice(len(self._scan.power), None) if dwell else slice(strongest, strongest + 1)
-        known = float(self._known[rows].mean())
-        return self._over_cold_sky(posterior, self._source[rows].mean(axis=0), known, dwell)
+        if dwell is not None:
+            return self._over_cold_sky(posterior, *self._at_dwell(dwell), dwell)
+        top = self.excess(posterior.mean).argmax()
+        return self._over_cold_sky(posterior, self._source[top], float(self._known[top]), None)
 
     def point_rise(self, posterior: Posterior, dwell: Dwell | None) -> Estimate:
         """Y − 1 if all the source's flux came from a point at the peak of the beam."""
         row = np.pad(peak_gain(), (0, len(posterior.mean) - len(self._beam)))
         return self._over_cold_sky(posterior, row, 0.0, dwell)
+
+    def _at_dwell(self, dwell: Dwell) -> tuple[Floats, float]:
+        weights, count = dwell.weights(), len(self._scan.power)
+        return weights @ self._source[count:], float(weights @ self._known[count:])
 
     def _over_cold_sky(
         self, posterior: Posterior, row: Floats, known: float, dwell: Dwell | None
