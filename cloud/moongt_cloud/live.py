@@ -44,7 +44,7 @@ def result_of(observation: Observation) -> Result:
         reason = f"incomplete: {closing.reason}" if closing.reason else "incomplete"
         return Result(**fields, valid=False, reason=reason, flags="incomplete")
     try:
-        return Result(**fields, **_figures(_best_reduction(observation), setup))
+        return Result(**fields, **_figures(best_reduction(observation), setup))
     except InputError as error:
         reason = str(error)
     except (ArithmeticError, ValueError) as error:
@@ -53,7 +53,7 @@ def result_of(observation: Observation) -> Result:
     return Result(**fields, valid=False, reason=reason, flags="unusable")
 
 
-def _best_reduction(observation: Observation) -> Reduction:
+def best_reduction(observation: Observation) -> Reduction:
     """Where the scan cannot be fitted, the published figures are still worth showing."""
     try:
         return reduce_observation(observation)
