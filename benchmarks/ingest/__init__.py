@@ -39,5 +39,6 @@ def run(quick):
 def _figures(rounds):
     """Medians over the rounds, but the history before the first and the memory after the last."""
     keys = ("ratio_to_bare_paho", "messages_per_s", "bare_paho_per_s", "message_bytes")
+    keys += ("cpu_us", "bare_paho_cpu_us")  # For each message.
     figures = {key: statistics.median(one[key] for one in rounds) for key in keys}
     return figures | {"history_messages": rounds[0]["history"], "rss_mib": rounds[-1]["rss_mib"]}

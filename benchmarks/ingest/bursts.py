@@ -68,6 +68,7 @@ def _one_round(burst, sender, bare, consumer):
         process.popen.send_signal(signal.SIGSTOP)
     [sender.send(*message) for message in burst][-1].wait_for_publish(60)
 
+    cpu_before_s = _cpu_s(bare), _cpu_s(consumer)
     lines, started = bare.log.count("\n"), _resume(bare)
     wait_until(lambda: bare.log.count("\n") > lines, "the bare subscriber")
     bare_s = float(bare.log.split()[-1]) - started
@@ -85,9 +86,16 @@ def _one_round(burst, sender, bare, consumer):
         "ratio_to_bare_paho": bare_s / consumer_s,
         "messages_per_s": len(burst) / consumer_s,
         "bare_paho_per_s": len(burst) / bare_s,
+        "bare_paho_cpu_us": 1e6 * (_cpu_s(bare) - cpu_before_s[0]) / len(burst),
+        "cpu_us": 1e6 * (_cpu_s(consumer) - cpu_before_s[1]) / len(burst),
         "message_bytes": sum(len(payload) for _, payload in burst) // len(burst),
         "rss_mib": psutil.Process(consumer.popen.pid).memory_info().rss / 2**20,
     }
+
+
+def _cpu_s(process):
+    times = psutil.Process(process.popen.pid).cpu_times()
+    return times.user + times.system
 
 
 def _resume(process):

@@ -72,7 +72,8 @@ def multiply_history(database, longer, load, factor):
             for copy in range(1, factor):
                 messages = load.observation_of(result.station, stream_id=f"old{copy}")
                 batch = [
-                    Incoming(result.station, m, m.model_dump_json().encode()) for m in messages
+                    Incoming.of(result.station, message, message.model_dump_json().encode())
+                    for message in messages
                 ]
                 save_messages(connection, batch, datetime.now(UTC))
                 renamed = result.model_copy(update={"observation_id": messages[0].observation_id})

@@ -23,12 +23,14 @@ from moongt_cloud.ingest.reducer import Reducer
 from moongt_cloud.settings import ConsumerSettings
 from moongt_cloud.store.database import DatabaseUnavailableError, cause_of, name_of, open_database
 from moongt_cloud.store.pending import PATIENCE
+from moongt_schemas.errors import InputError
 from moongt_schemas.service.link import Link
 from moongt_schemas.topics import ANY, Channel
 
 log = logging.getLogger(__name__)
 
 SHARE_GROUP = "moongt"
+DATABASE_WAIT_S = 20
 STORING_TURN_S = 1.0
 REDUCING_TURN_S = 0.1
 _IDLE_S = 0.25
@@ -37,7 +39,7 @@ _RETRY_S = 1.0
 
 
 def serve(settings: ConsumerSettings, stop: threading.Event) -> None:
-    """Runs until `stop` is set. It waits for a database or a broker that is not up yet."""
+    """Runs until `stop` is set. It waits for a broker that is not up, and a while for a database."""
     engine = _wait_for_database(settings, stop)
     if engine is None:
         return
@@ -57,13 +59,16 @@ def serve(settings: ConsumerSettings, stop: threading.Event) -> None:
 
 
 def _wait_for_database(settings: ConsumerSettings, stop: threading.Event) -> Engine | None:
-    last_problem = ""
+    """Not for ever, since a mistyped host or port looks just like a server that is starting."""
+    last_problem, deadline = "", time.monotonic() + DATABASE_WAIT_S
     while not stop.is_set():
         try:
             return open_database(settings.database.get_secret_value())
         except DatabaseUnavailableError as error:
+            if time.monotonic() > deadline:
+                raise InputError(f"{error}; check the URL, and that PostgreSQL runs") from None
             if str(error) != last_problem:
-                log.warning("%s; trying again", error)
+                log.warning("%s; trying again for up to %d s", error, DATABASE_WAIT_S)
             last_problem = str(error)
             stop.wait(_RETRY_S)
     return None

@@ -85,7 +85,7 @@ def store_observation(connection, observation):
     """Puts its raw messages in the record, as a stream of their own."""
     station = observation.setup.station.id
     batch = [
-        Incoming(station, message, message.model_dump_json().encode())
+        Incoming.of(station, message, message.model_dump_json().encode())
         for message in messages_of(observation, stream_id=observation.id)
     ]
     assert not any(save_messages(connection, batch, datetime.now(UTC)))

@@ -105,16 +105,22 @@ def reprocess(
 
 def rejects(
     limit: Annotated[int, typer.Option(min=1, max=1_000_000, help="At most this many.")] = 50,
+    retry: Annotated[
+        bool, typer.Option("--retry", help="First store those that can be accepted now.")
+    ] = False,
     station: StationOption = None,
     config: ConfigOption = None,
     database: DatabaseOption = None,
     json: JsonFlag = False,
 ) -> None:
     """List the messages that were set aside, newest first. --json adds their payloads."""
+    from moongt_cloud.record.retry import retry_rejects
     from moongt_cloud.store.rejects import newest_rejects
 
-    with open_store(config, database) as engine, engine.connect() as connection:
-        rows = newest_rejects(connection, station, limit)
+    with open_store(config, database) as engine:
+        accepted = retry_rejects(engine, station) if retry else 0
+        with engine.connect() as connection:
+            rows = newest_rejects(connection, station, limit)
     entries = [
         {
             "received_utc": f"{row.received_utc:%Y-%m-%dT%H:%M:%SZ}",
@@ -125,10 +131,12 @@ def rejects(
         for row in rows
     ]
     if json:
-        print_json({"rejects": entries})
-    else:
-        lines = ("{received_utc}  {topic}  {reason}".format_map(entry) for entry in entries)
-        print("\n".join(lines) or "No message has been set aside.")
+        print_json({"accepted": accepted, "rejects": entries})
+        return
+    if retry:
+        print(f"Messages accepted now: {accepted}.")
+    lines = ("{received_utc}  {topic}  {reason}".format_map(entry) for entry in entries)
+    print("\n".join(lines) or "No message is set aside.")
 
 
 def backup(

@@ -19,8 +19,10 @@ MAX_PAYLOAD_BYTES = 128 << 10
 MAX_WAITING_BYTES = 32 << 20
 MAX_WAITING_STATUSES = 4000
 RATE_PERIOD_S = 10
-MAX_PER_PERIOD = {Channel.RAW: 5000, Channel.STATUS: 1000}
+MAX_PER_PERIOD: dict[str, int] = {Channel.RAW: 5000, Channel.STATUS: 1000}
 """From one station."""
+COUNTS_AS_ONE_BYTES = 4 << 10
+"""A larger message counts as several, so that one station cannot fill the inbox."""
 
 BATCH_MESSAGES = 1000
 _GATHER_S = 0.01
@@ -54,10 +56,10 @@ class Inbox:
         if channel not in MAX_PER_PERIOD:
             return
         address = self._parse(topic) if len(topic) < 1024 else None
-        if not self._within_rate(topic if address else None, MAX_PER_PERIOD[Channel(channel)]):
+        kept = payload[: MAX_PAYLOAD_BYTES + 1]
+        if not self._within_rate(topic if address else None, len(kept), MAX_PER_PERIOD[channel]):
             return
         station = address.station if address and address.channel == channel else None
-        kept = payload[: MAX_PAYLOAD_BYTES + 1]
         arrival = Arrival(topic, station, kept, datetime.now(UTC), retained)
         if channel == Channel.STATUS:
             self.statuses.append(arrival)
@@ -83,12 +85,13 @@ class Inbox:
             self._raw_bytes -= sum(map(_weight, batch))
         return batch
 
-    def _within_rate(self, topic: str | None, limit: int) -> bool:
+    def _within_rate(self, topic: str | None, size_bytes: int, limit: int) -> bool:
         if (now_s := time.monotonic()) > self._period_ends_s:
             self._counts.clear()
             self._period_ends_s = now_s + RATE_PERIOD_S
-        self._counts[topic] = count = self._counts[topic] + 1
-        if count == limit + 1:
+        before = self._counts[topic]
+        self._counts[topic] = count = before + 1 + size_bytes // COUNTS_AS_ONE_BYTES
+        if before <= limit < count:
             log.warning(
                 "%s is over the limit of %d messages in %d s; the rest must be sent again",
                 topic or "an invalid topic",

@@ -20,28 +20,16 @@ _Stream = tuple[str, str]
 
 def take_in(engine: Engine, batch: Sequence[Arrival]) -> list[tuple[str, Ack]]:
     """One commit for the batch. Returns the stations and acknowledgements that it has earned."""
-    valid: list[tuple[Arrival, Incoming]] = []
-    refused: list[tuple[Arrival, str]] = []
-    for arrival in batch:
-        try:
-            valid.append(
-                (arrival, Incoming(speaker_of(arrival), read_raw(arrival), arrival.payload))
-            )
-        except InputError as error:
-            refused.append((arrival, str(error)))
     accepted: dict[_Stream, list[int]] = defaultdict(list)
     rejected: dict[_Stream, list[Rejection]] = defaultdict(list)
     with engine.begin() as connection:
-        reasons = save_messages(connection, [item for _, item in valid], batch[-1].received_utc)
-        for (arrival, (station, message, _)), conflict in zip(valid, reasons, strict=True):
-            if conflict:
-                refused.append((arrival, conflict))
-            else:
-                accepted[station, message.stream_id].append(message.sequence)
-        for arrival, reason in refused:
-            set_aside(connection, arrival, reason)
+        for arrival, outcome in zip(batch, store_valid(connection, batch), strict=True):
+            if isinstance(outcome, Incoming):
+                accepted[outcome.station, outcome.stream_id].append(outcome.sequence)
+                continue
+            set_aside(connection, arrival, outcome)
             if arrival.station and (envelope := envelope_of(arrival.payload)):
-                rejection = Rejection(sequence=envelope.sequence, reason=printable(reason))
+                rejection = Rejection(sequence=envelope.sequence, reason=printable(outcome))
                 rejected[arrival.station, envelope.stream_id].append(rejection)
     return [
         (
@@ -50,6 +38,21 @@ def take_in(engine: Engine, batch: Sequence[Arrival]) -> list[tuple[str, Ack]]:
         )
         for key in accepted | rejected
     ]
+
+
+def store_valid(connection: Connection, batch: Sequence[Arrival]) -> list[Incoming | str]:
+    """For each arrival the message that is now in the record, or the reason why it is not."""
+    outcomes = list(map(_read, batch))
+    valid = [outcome for outcome in outcomes if isinstance(outcome, Incoming)]
+    conflicts = iter(save_messages(connection, valid, batch[-1].received_utc))
+    return [one if isinstance(one, str) else next(conflicts) or one for one in outcomes]
+
+
+def _read(arrival: Arrival) -> Incoming | str:
+    try:
+        return Incoming.of(speaker_of(arrival), read_raw(arrival), arrival.payload)
+    except InputError as error:
+        return str(error)
 
 
 def set_aside(connection: Connection, arrival: Arrival, reason: str) -> None:

@@ -8,7 +8,6 @@ from sqlalchemy import Engine
 
 from moongt_cloud.alerts.engine import AlertEngine
 from moongt_cloud.ingest.containment import contained
-from moongt_cloud.live import result_of
 from moongt_cloud.store import pending
 from moongt_cloud.store.observations import load_observation
 from moongt_cloud.store.results import save_result
@@ -67,6 +66,9 @@ class Reducer:
 
 def result_despite_bugs(observation: Observation) -> Result:
     """A reduction that crashes gives an invalid result, which `moongt reprocess` can redo."""
+    # Slow to import, and a consumer that has just started should acknowledge first.
+    from moongt_cloud.live import result_of
+
     try:
         return result_of(observation)
     except Exception as error:

@@ -1,8 +1,8 @@
 """Turns a payload into a message, or says why it can never be one."""
 
 import re
-from collections.abc import Iterable
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -11,11 +11,13 @@ from pydantic_core import from_json
 from moongt_cloud.ingest.inbox import MAX_PAYLOAD_BYTES, Arrival
 from moongt_schemas.alarm import FLEET
 from moongt_schemas.errors import InputError, describe
-from moongt_schemas.raw import RAW_MESSAGE, Envelope, RawMessage, ReadingsMessage, SetupMessage
+from moongt_schemas.raw import RAW_MESSAGE, Envelope, RawMessage
 from moongt_schemas.status import Status
 
 MAX_AHEAD = timedelta(hours=24)
 """More than any time zone, so that a clock on local time still gets its readings stored."""
+EARLIEST_UTC = datetime(1969, 12, 31, tzinfo=UTC)
+"""Where a clock that was never set starts, in any zone."""
 
 _STATUS = TypeAdapter(Status)
 _MessageT = TypeVar("_MessageT")
@@ -30,9 +32,9 @@ def speaker_of(arrival: Arrival) -> str:
 
 def read_raw(arrival: Arrival) -> RawMessage:
     message = _validate(RAW_MESSAGE, arrival)
-    if isinstance(message, ReadingsMessage):
-        _check_times((reading.time_utc for reading in message.readings), arrival)
-    elif isinstance(message, SetupMessage):
+    if message.type == "readings":
+        _check_times([reading.time_utc for reading in message.readings], arrival)
+    elif message.type == "setup":
         _check_speaker(message.setup.station.id, arrival)
         _check_times([message.setup.time_utc], arrival)
     else:
@@ -98,7 +100,9 @@ def _check_speaker(claimed: str, arrival: Arrival) -> None:
         raise InputError(f"the payload speaks for {claimed} on the topic of {arrival.station}")
 
 
-def _check_times(times_utc: Iterable[datetime], arrival: Arrival) -> None:
+def _check_times(times_utc: Sequence[datetime], arrival: Arrival) -> None:
+    if (earliest := min(times_utc)) < EARLIEST_UTC:
+        raise InputError(f"a time lies in the year {earliest.year}; check the station's clock")
     if (latest := max(times_utc)) > arrival.received_utc + MAX_AHEAD:
         raise InputError(
             f"the time {latest:%Y-%m-%dT%H:%M:%SZ} is more than 24 hours in the future; "

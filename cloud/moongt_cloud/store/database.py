@@ -7,19 +7,14 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, inspect, make_url
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
+from moongt_cloud.store.migrations import migrate
 from moongt_schemas.errors import InputError
 
-_MIGRATIONS = Path(__file__).with_name("migrations")
-_MIGRATION_LOCK = int.from_bytes(b"moongt")
 _BUSY_TIMEOUT_S = 30
 # libpq gives no error code for a failed connection.
 _REFUSAL = re.compile("authentication failed|no password|does not exist|pg_hba")
@@ -47,7 +42,7 @@ def open_database(location: str | Path, *, create: bool = True) -> Engine:
     engine = _sqlite(url, create) if url.get_backend_name() == "sqlite" else _postgresql(url)
     try:
         with explained(engine), engine.begin() as connection:
-            _migrate(connection)
+            migrate(connection, name_of(engine))
     except InputError:
         engine.dispose()
         raise
@@ -85,7 +80,9 @@ def insert_into(connection: Connection, table: Table) -> sqlite.Insert | postgre
 
 
 def _url_of(location: str) -> URL:
-    if "://" not in location:
+    location = location.removeprefix("sqlite:///")
+    # A mistyped URL must not become a file whose name holds the password.
+    if not re.search("://|postgres(ql)?:|password=", location):
         return URL.create("sqlite", database=str(Path(location).absolute()))
     problem = InputError(
         "database must be a file name or postgresql://USER:PASSWORD@HOST:PORT/NAME, "
@@ -121,7 +118,10 @@ def _sqlite(url: URL, create: bool) -> Engine:
         raise InputError(f"the database {path} is a folder; name a file in it")
     if not create and not path.exists():
         raise InputError(f"there is no database at {path}; name it with --database or --config")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder of the database {path}: {error}") from None
     engine = create_engine(url, connect_args={"timeout": _BUSY_TIMEOUT_S}, hide_parameters=True)
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
@@ -131,6 +131,8 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     # An acknowledgement follows each commit, so a commit must outlast a power cut.
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA foreign_keys = ON")
+    # Only a new file takes it. A default page would hold one message and stay two fifths empty.
+    connection.execute("PRAGMA page_size = 8192")
     # SQLite does not wait for its turn to change the journal mode of a new file.
     deadline = time.monotonic() + _BUSY_TIMEOUT_S
     while True:
@@ -141,31 +143,3 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.05)
-
-
-def _migrate(connection: Connection) -> None:
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    if _revision(connection) == known[0]:
-        return
-    if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
-    else:
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-    revision = _revision(connection)
-    name = name_of(connection.engine)
-    if revision is not None and revision not in known:
-        raise InputError(f"{name} was written by a newer moongt; upgrade this one")
-    # A PostgreSQL database may be shared on purpose; a file is more likely named by mistake.
-    if (
-        not revision
-        and connection.dialect.name == "sqlite"
-        and inspect(connection).get_table_names()
-    ):
-        raise InputError(f"{name} holds another program's tables; name another file")
-    command.upgrade(config, "head")
-
-
-def _revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()

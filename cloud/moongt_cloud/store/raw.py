@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pydantic_core import from_json
 from sqlalchemy import Connection, bindparam, insert, select, update
@@ -16,15 +16,38 @@ from sqlalchemy import Connection, bindparam, insert, select, update
 from moongt_cloud.store.database import insert_into
 from moongt_cloud.store.stations import add_stations
 from moongt_cloud.store.tables import observations, raw
-from moongt_schemas.raw import ClosingMessage, RawMessage, ReadingsMessage, SetupMessage
+from moongt_schemas.raw import RawMessage
 
 MAX_OBSERVATION_READINGS = 100_000
 
 
 class Incoming(NamedTuple):
+    """What the record needs of a valid message. Keeping its readings too would slow a batch."""
+
     station: str
-    message: RawMessage
+    stream_id: str
+    observation_id: str
+    sequence: int
     payload: bytes
+    readings: int
+    """How many it carries."""
+    setup_utc: datetime | None
+    """Only in a setup."""
+    readings_taken: int | None
+    """Only in a closing."""
+
+    @classmethod
+    def of(cls, station: str, message: RawMessage, payload: bytes) -> Self:
+        return cls(
+            station,
+            message.stream_id,
+            message.observation_id,
+            message.sequence,
+            payload,
+            len(message.readings) if message.type == "readings" else 0,
+            message.setup.time_utc if message.type == "setup" else None,
+            message.closing.reading_count if message.type == "closing" else None,
+        )
 
 
 @dataclass
@@ -38,30 +61,36 @@ class _Progress:
     readings_received: int
     messages_received: int
 
-    def add(self, message: RawMessage) -> str | None:
+    def add(self, message: Incoming) -> str | None:
         """Counts a new message in, or says why it cannot belong."""
-        if isinstance(message, ReadingsMessage):
+        if message.readings:
             limit = MAX_OBSERVATION_READINGS
             if self.readings_taken is not None:
                 limit = min(limit, self.readings_taken)
-            if self.readings_received + len(message.readings) > limit:
+            if self.readings_received + message.readings > limit:
                 return f"the observation cannot hold more than {limit} readings"
-            self.readings_received += len(message.readings)
-        elif isinstance(message, SetupMessage):
+            self.readings_received += message.readings
+        elif message.setup_utc:
             if self.setup_sequence is not None:
                 return "the observation already has a setup"
-            self.setup_sequence, self.time_utc = message.sequence, message.setup.time_utc
-        elif isinstance(message, ClosingMessage):
+            self.setup_sequence, self.time_utc = message.sequence, message.setup_utc
+        else:
             if self.closing_sequence is not None:
                 return "the observation already has a closing"
-            self.closing_sequence = message.sequence
-            self.readings_taken = message.closing.reading_count
+            self.closing_sequence, self.readings_taken = message.sequence, message.readings_taken
         self.messages_received += 1
         return None
 
 
 _PROGRESS = [observations.c[name] for name in _Progress.__annotations__]
-_Name = tuple[str, str]
+
+
+class _Owner(NamedTuple):
+    """The observation that a message belongs to."""
+
+    id: int
+    stream_id: str
+    progress: _Progress
 
 
 def save_messages(
@@ -70,22 +99,21 @@ def save_messages(
     """For each message None if it is now in the record, or the reason why it never can be."""
     if not batch:
         return []
-    add_stations(connection, (item.station for item in batch))
-    rows = _lock_observations(connection, batch, now_utc)
-    progress = {row.id: _Progress(*row[-len(_PROGRESS) :]) for row in rows.values()}
-    owners = [rows[item.station, item.message.observation_id] for item in batch]
+    add_stations(connection, (message.station for message in batch))
+    owners = _lock_observations(connection, batch, now_utc)
     known = _stored_payloads(connection, batch, owners)
     added: list[dict[str, Any]] = []
+    changed: dict[int, _Progress] = {}
     reasons: list[str | None] = []
-    for (_, message, payload), owner in zip(batch, owners, strict=True):
+    for message, owner in zip(batch, owners, strict=True):
         key = (owner.id, message.sequence)
         if message.stream_id != owner.stream_id:
             reason: str | None = "another stream has used this observation_id"
         elif key in known:
-            reason = _conflict(known[key], payload)
-        elif not (reason := progress[owner.id].add(message)):
-            known[key] = payload
-            added.append({"observation": owner.id, "sequence": key[1], "payload": payload})
+            reason = _conflict(known[key], message.payload)
+        elif not (reason := owner.progress.add(message)):
+            known[key], changed[owner.id] = message.payload, owner.progress
+            added.append({"observation": owner.id, "sequence": key[1], "payload": message.payload})
         reasons.append(reason)
     if added:
         connection.execute(insert(raw), added)
@@ -93,18 +121,16 @@ def save_messages(
             update(observations)
             .where(observations.c.id == bindparam("key"))
             .values(pending=True, heard_utc=now_utc),
-            [{"key": key, **vars(progress[key])} for key in {row["observation"] for row in added}],
+            [{"key": key, **vars(progress)} for key, progress in changed.items()],
         )
     return reasons
 
 
 def _lock_observations(
     connection: Connection, batch: Sequence[Incoming], now_utc: datetime
-) -> dict[_Name, Any]:
-    """Their rows, made where they are new. Another consumer waits here until we commit."""
-    streams: dict[_Name, str] = {}
-    for station, message, _ in batch:
-        streams.setdefault((station, message.observation_id), message.stream_id)
+) -> list[_Owner]:
+    """That of each message, made where it is new. Another consumer waits here until we commit."""
+    streams = {(one.station, one.observation_id): one.stream_id for one in reversed(batch)}
     empty = {"readings_received": 0, "messages_received": 0, "pending": False, "heard_utc": now_utc}
     names = (observations.c.station, observations.c.observation_id)
     rows = connection.execute(
@@ -116,17 +142,21 @@ def _lock_observations(
             for (station, name), stream in sorted(streams.items())
         ],
     )
-    return {(row.station, row.observation_id): row for row in rows}
+    owners = {
+        (station, name): _Owner(key, stream, _Progress(*progress))
+        for station, name, key, stream, *progress in rows
+    }
+    return [owners[message.station, message.observation_id] for message in batch]
 
 
 def _stored_payloads(
-    connection: Connection, batch: Sequence[Incoming], owners: Sequence[Any]
+    connection: Connection, batch: Sequence[Incoming], owners: Sequence[_Owner]
 ) -> dict[tuple[int, int], bytes]:
     """Of the repeats in a batch. Repeats are rare, so it first asks the index alone."""
     wanted: dict[int, set[int]] = defaultdict(set)
-    for item, owner in zip(batch, owners, strict=True):
-        if owner.messages_received:
-            wanted[owner.id].add(item.message.sequence)
+    for message, owner in zip(batch, owners, strict=True):
+        if owner.progress.messages_received:
+            wanted[owner.id].add(message.sequence)
     if not wanted:
         return {}
     keys = select(raw.c.observation, raw.c.sequence)

@@ -1,5 +1,6 @@
 """The station's side of MQTT: drains the outbox, sends the heartbeat, and takes messages in."""
 
+import contextlib
 import logging
 import threading
 import time
@@ -12,7 +13,7 @@ from pydantic import ValidationError
 from moongt_edge.delivery.outbox import Outbox
 from moongt_edge.delivery.window import SendWindow
 from moongt_schemas.errors import describe
-from moongt_schemas.raw import Ack
+from moongt_schemas.raw import Ack, Envelope, Rejection
 from moongt_schemas.service.broker import BrokerSettings
 from moongt_schemas.service.link import Link, Will
 from moongt_schemas.status import AgentState, Event, Status
@@ -135,8 +136,10 @@ class Uplink:
         except ValidationError as error:
             log.warning("ignored an acknowledgement: %s", describe(error))
             return
-        if ack.stream_id != self._outbox.stream_id:
-            return
+        if ack.stream_id == self._outbox.stream_id:
+            self._settle(ack)
+
+    def _settle(self, ack: Ack) -> None:
         self._outbox.release(ack)
         for rejection in ack.rejected:
             log.error(
@@ -158,5 +161,17 @@ class Uplink:
         self._window.expire(time.monotonic())
         for sequence, payload in self._outbox.oldest(self._window.size):
             if self._window.claim(sequence, time.monotonic()):
-                self._link.publish(self._topic[Channel.RAW], payload)
+                self._send_raw(sequence, payload)
         return min(self._heartbeat_due_s, self._window.next_due_s) - time.monotonic()
+
+    def _send_raw(self, sequence: int, payload: bytes) -> None:
+        """No acknowledgement could name one whose envelope is damaged: it would block the rest."""
+        stream_id = self._outbox.stream_id
+        with contextlib.suppress(ValidationError):
+            envelope = Envelope.model_validate_json(payload)
+            if (envelope.stream_id, envelope.sequence) == (stream_id, sequence):
+                self._link.publish(self._topic[Channel.RAW], payload)
+                return
+        damaged = Rejection(sequence=sequence, reason="damaged on the station's disk")
+        self._settle(Ack(stream_id=stream_id, rejected=(damaged,)))
+        self._wake.set()

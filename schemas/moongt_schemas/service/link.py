@@ -28,6 +28,7 @@ HANDSHAKE_S = 15
 CONFIRMATION_S = 5
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 30
+READS_IN_A_ROW = 100
 
 Outgoing = tuple[str, str | bytes, bool]
 """A topic, a payload and whether the broker is to retain it."""
@@ -61,6 +62,7 @@ class Link:
         self._on_connect = on_connect
         self._will = will
         self._session: _Session | None = None
+        self._just_received = False
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_connected, name="mqtt", daemon=True)
 
@@ -133,7 +135,7 @@ class Link:
                 session.client.disconnect()
             self._on_connect()
             while session.client.loop(1) == MQTTErrorCode.MQTT_ERR_SUCCESS:
-                pass
+                self._read_on(session.client)
         finally:
             self._session = None
             session.drop()
@@ -141,7 +143,16 @@ class Link:
             log.warning("lost the connection to %s", session.name)
         return time.monotonic() - opened
 
+    def _read_on(self, client: Client) -> None:
+        """`loop` reads one packet for each select, and in a burst the selects cost the most."""
+        for _ in range(READS_IN_A_ROW):
+            if not self._just_received:
+                return
+            self._just_received = False
+            client.loop_read()
+
     def _receive(self, _client: Client, _userdata: object, message: MQTTMessage) -> None:
+        self._just_received = True
         try:
             self._on_message(message.topic, message.payload, message.retain)
         except Exception:
