@@ -42,8 +42,9 @@ class Control(Firmware):
         """It keeps no state."""
 
     def respond(self, command: bytes) -> Reply:
-        self._station.drain()
         words = command.decode("latin-1").split()
+        if words != ["clock"]:  # Asked after every sleep, and changes nothing.
+            self._station.drain()
         try:
             if len(words) == 2 and words[0] == "sleep":
                 now = self.rig.clock.now()
@@ -63,10 +64,8 @@ class Control(Firmware):
             case ["now"]:
                 return repr(shown_s)
             case ["clock"]:
-                synchronised = "clock_unsynchronised" not in rig.faults
-                return json.dumps(
-                    {"now": shown_s, "monotonic": true_s, "synchronised": synchronised}
-                )
+                known = "false" if "clock_unsynchronised" in rig.faults else "true"
+                return f'{{"now": {shown_s}, "monotonic": {true_s}, "synchronised": {known}}}'
             case ["truth", unix_s, elevation_deg]:
                 truth = antenna.truth(number(unix_s, 0, _LATEST_S), number(elevation_deg, 0, 90))
                 return json.dumps(asdict(truth))

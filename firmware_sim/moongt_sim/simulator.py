@@ -81,8 +81,9 @@ class Simulator:
 
     def drain(self) -> None:
         """Handle the device input that has already been sent."""
+        readable = self._loop.readable()
         for port in self._ports.values():
-            port.drain()
+            port.drain(readable)
 
     def write_files(self) -> None:
         clock = self._rig.clock

@@ -15,11 +15,10 @@ from moongt_sim.physics.sources import LIGHT_M_S, Disc
 SYNTHETIC = json.loads((Path(__file__).parents[1] / "data/synthetic/truth.json").read_text())
 IDEAL = Aperture(10, LIGHT_M_S / 0.04, edge_taper_db=0, blockage=0, strut_width=0, efficiency=1)
 WAVELENGTHS = 250
-ZERO = np.zeros(1)
 
 
 def collected_k(beam, disc, x=0.0, y=0.0):
-    return beam.antenna_k(disc, ZERO + x, ZERO + y, ZERO + math.hypot(x, y))[0]
+    return beam.antenna_k([disc], *np.reshape([x, y, math.hypot(x, y)], (3, 1, 1))).item()
 
 
 def test_a_uniform_aperture_gives_the_airy_pattern():

@@ -99,7 +99,9 @@ class Axis:
         return state
 
     def _state(self, unix_s: float) -> tuple[float, float]:
-        leg = next((leg for leg in reversed(self._legs) if leg.start_s <= unix_s), self._legs[0])
+        for leg in reversed(self._legs):
+            if leg.start_s <= unix_s:
+                break
         seconds = max(unix_s - leg.start_s, 0)
         deg = leg.deg + (leg.deg_s + leg.deg_s2 * seconds / 2) * seconds
         if leg.ring_deg:

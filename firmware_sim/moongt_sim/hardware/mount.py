@@ -21,8 +21,8 @@ class Mount:
 
     def encoders_deg(self) -> tuple[float, float]:
         now, step = self._clock.now(), self._dish.encoder_step_deg
-        az, el = (round(axis.position_deg(now) / step) * step for axis in (self.az, self.el))
-        return az, el
+        az, el = self.az.position_deg(now), self.el.position_deg(now)
+        return round(az / step) * step, round(el / step) * step
 
     def move(self, az_deg: float | None, el_deg: float | None, max_deg_s: float = math.inf) -> None:
         """An axis given None carries on. One sent beyond a stop runs into it."""

@@ -1,5 +1,7 @@
 """The cable from the receiver to the instrument."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from moongt_sim.hardware.mount import Mount
@@ -37,5 +39,6 @@ class SignalPath:
         return (np.abs(frequency_hz - self._if_hz) <= _IF_WIDTH_HZ / 2).astype(np.float64)
 
 
+@lru_cache(maxsize=16)
 def _middles(count: int) -> Floats:
     return (np.arange(count, dtype=np.float64) + 0.5) / count

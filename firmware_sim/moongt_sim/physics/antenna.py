@@ -21,6 +21,8 @@ _DISC_S = 120
 """In this time the Moon's flux changes by about 0.001 dB."""
 _SCENE_S = 300
 """Sources and the beam are frozen for at most this long within one call."""
+_TRACK_KNOT_S = 15
+"""A source's track is straight to 0.03 arcseconds for this long."""
 _BURST_S = 2.0
 _GAIN_DB_PER_K = -0.02
 _GUST_DEG_PER_M2_S2 = 2e-5
@@ -63,12 +65,15 @@ class Antenna:
         self._feed = 10 ** (-self._dish.feed_loss_db / 10)
         self._forced_weather: dict[str, float] = {}
         self._air_knot = lru_cache(maxsize=16)(self._compute_air_knot)
+        self._air_table = lru_cache(maxsize=2)(self._compute_air_table)
+        self._tracks = lru_cache(maxsize=2)(self._compute_tracks)
         self._discs = lru_cache(maxsize=4)(self._compute_discs)
 
     def force_weather(self, **values: float) -> None:
         """Hold some fields of the weather, and release the others."""
         self._forced_weather = values
-        self._air_knot.cache_clear()
+        for cached in (self._air_knot, self._air_table, self._tracks):
+            cached.cache_clear()
 
     def weather(self, unix_s: float) -> Weather:
         return replace(self._weather.at(unix_s), **self._forced_weather)
@@ -165,23 +170,16 @@ class Antenna:
         self, health: Health, unix_s: Floats, azimuth: Floats, elevation: Floats
     ) -> Floats:
         middle_s = float(unix_s[0] + unix_s[-1]) / 2
-        places = self.ephemeris.places(unix_s)
-        height = places.elevation_rad + air.refraction_rad(
-            self.column(middle_s), places.elevation_rad
-        )
-        turn = places.azimuth_rad - azimuth
-        level, up = np.cos(height), np.sin(height)
-        ahead, cos, sin = level * np.cos(turn), np.cos(elevation), np.sin(elevation)
-        x = level * np.sin(turn) - math.radians(health.pointing_az_deg)
+        start_s, tracks = self._tracks(round(middle_s / _AIR_KNOT_S))
+        east, north, up = interpolate(tracks, (unix_s - start_s) / _TRACK_KNOT_S)
+        cos_az, sin_az = np.cos(azimuth), np.sin(azimuth)
+        ahead, cos, sin = east * sin_az + north * cos_az, np.cos(elevation), np.sin(elevation)
+        x = east * cos_az - north * sin_az - math.radians(health.pointing_az_deg)
         y = up * cos - ahead * sin
         angle = np.arctan2(np.hypot(x, y), ahead * cos + up * sin)
-        beam, total_k = self._beam(health), np.zeros_like(unix_s)
-        for row, source in enumerate(SOURCES):
-            risen = height[row] > 0
-            if risen.any():
-                disc = self.disc(source, middle_s)
-                total_k += risen * beam.antenna_k(disc, x[row], y[row], angle[row])
-        return total_k
+        discs = self._discs(round(middle_s / _DISC_S) * _DISC_S)
+        kelvins: Floats = (self._beam(health).antenna_k(discs, x, y, angle) * (up > 0)).sum(axis=0)
+        return kelvins
 
     def _interference_k(self, health: Health, unix_s: Floats, elevation: Floats) -> Floats | float:
         if health.interference_k <= 0 and health.bursts_per_hour <= 0:
@@ -216,9 +214,26 @@ class Antenna:
         """A column whose fields are arrays over time, and the wind."""
         steps = unix_s / _AIR_KNOT_S
         first = math.floor(steps[0])
-        knots = [self._air_knot(step) for step in range(first, math.floor(steps[-1]) + 2)]
-        table = np.array([column for column, _ in knots]).T
-        return air.Column(*interpolate(table, steps - first)), knots[0][1]
+        table = self._air_table(first, math.floor(steps[-1]) + 1)
+        return air.Column(*interpolate(table, steps - first)), self._air_knot(first)[1]
+
+    def _compute_air_table(self, first: int, last: int) -> Floats:
+        return np.array([self._air_knot(step)[0] for step in range(first, last + 1)]).T
+
+    def _compute_tracks(self, step: int) -> tuple[float, Floats]:
+        """Refracted directions through any scene centred near an air knot, and their first time.
+
+        Indexed by axis (east, north, up), source and time.
+        """
+        reach = math.ceil((_SCENE_S + _AIR_KNOT_S) / 2 / _TRACK_KNOT_S) + 1
+        times = step * _AIR_KNOT_S + _TRACK_KNOT_S * np.arange(-reach, reach + 1, dtype=np.float64)
+        places = self.ephemeris.places(times)
+        azimuth, airless = places.azimuth_rad, places.elevation_rad
+        height = airless + air.refraction_rad(self._air_knot(step)[0], airless)
+        level = np.cos(height)
+        return times[0], np.array(
+            [level * np.sin(azimuth), level * np.cos(azimuth), np.sin(height)]
+        )
 
     def _compute_air_knot(self, step: int) -> tuple[air.Column, float]:
         weather = self.weather(step * _AIR_KNOT_S)

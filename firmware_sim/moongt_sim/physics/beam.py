@@ -6,6 +6,7 @@ at any offset, with no map to interpolate.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
@@ -69,13 +70,14 @@ class Beam:
         width_rad = math.sqrt(_width_rad(offsets, across) * _width_rad(offsets, along))
         return 10 * math.log10(greatest), math.degrees(width_rad)
 
-    def antenna_k(self, disc: Disc, x: Floats, y: Floats, angle_rad: Floats) -> Floats:
-        """(1/4π) ∫ G T dΩ for a disc at offsets x, y, which is `angle_rad` from the axis."""
+    def antenna_k(self, discs: Sequence[Disc], x: Floats, y: Floats, angle_rad: Floats) -> Floats:
+        """(1/4π) ∫ G T dΩ for discs at offsets x, y, `angle_rad` from the axis: a row for each."""
         far_gain = self._ring_gain / np.maximum(angle_rad, self._field_rad) ** 3 + _STRAY_GAIN
-        kelvins: Floats = far_gain * (disc.mean_k * disc.radius_rad**2 / 4)
-        near = angle_rad < self._field_rad
-        if near.any():
-            kelvins[near] = self._transform(self._weights_of(disc), x[near], y[near])
+        kelvins: Floats = far_gain * [[disc.mean_k * disc.radius_rad**2 / 4] for disc in discs]
+        for row, near in enumerate(angle_rad < self._field_rad):
+            if near.any():
+                weights = self._weights_of(discs[row])
+                kelvins[row][near] = self._transform(weights, x[row][near], y[row][near])
         return kelvins
 
     def _weights_of(self, disc: Disc) -> Complexes:
@@ -88,9 +90,9 @@ class Beam:
 
     def _transform(self, weights: Complexes, x: Floats, y: Floats) -> Floats:
         turn = 2j * math.pi * self._wavelengths / _CELLS
-        along_x = _powers(np.exp(turn * x))
+        along_x, along_y = _powers(np.exp(turn * np.array([x, y])))
         along_x = np.concatenate([along_x[:, :0:-1].conj(), along_x], axis=1)
-        sums: Floats = ((_powers(np.exp(turn * y)) @ weights) * along_x).real.sum(axis=1)
+        sums: Floats = ((along_y @ weights) * along_x).real.sum(axis=1)
         return sums
 
 
@@ -100,9 +102,9 @@ def beam_of(aperture: Aperture) -> Beam:
 
 
 def _powers(base: Complexes) -> Complexes:
-    factors = np.repeat(base[:, None], _CELLS, axis=1)
-    factors[:, 0] = 1
-    return factors.cumprod(axis=1)
+    factors = base[..., None].repeat(_CELLS, axis=-1)
+    factors[..., 0] = 1
+    return factors.cumprod(axis=-1)
 
 
 def _grid(cells: int) -> tuple[Floats, Floats]:

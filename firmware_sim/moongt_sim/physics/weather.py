@@ -9,6 +9,7 @@ import numpy as np
 from moongt_sim.physics.chance import Wander
 from moongt_sim.settings import Climate, Site
 
+_UNIT = NormalDist()
 _DAY_S = 86400
 _YEAR_S = 365.2425 * _DAY_S
 _NORTHERN_MIDSUMMER_S = 202 * _DAY_S
@@ -59,4 +60,4 @@ class WeatherModel:
 
 def _excess(level: float, fraction: float) -> float:
     """How far a unit Gaussian is above the threshold that it passes for `fraction` of the time."""
-    return max(0.0, level - NormalDist().inv_cdf(1 - fraction)) if fraction else 0.0
+    return max(0.0, level - _UNIT.inv_cdf(1 - fraction)) if fraction else 0.0

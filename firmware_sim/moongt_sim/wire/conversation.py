@@ -91,17 +91,17 @@ class Conversation:
                     break
                 self._device.commands += 1
                 self._reply = self._device.firmware.respond(command)
-            match next(self._reply, None):
-                case None:
-                    self._reply = None
-                case bytes(data):
-                    self._queue(data)
-                case Until(unix_s):
-                    self._wait(self._rig.clock.reach(unix_s))
-                case _:
-                    self._send()
-                    if not self._closed:
-                        self._end()
+            part = next(self._reply, None)
+            if part is None:
+                self._reply = None
+            elif isinstance(part, bytes):
+                self._queue(part)
+            elif isinstance(part, Until):
+                self._wait(self._rig.clock.reach(part.unix_s))
+            else:
+                self._send()
+                if not self._closed:
+                    self._end()
         self._send()
 
     def _queue(self, data: bytes) -> None:

@@ -5,6 +5,7 @@ that before each jump: a move sent down a serial line gets no reply to wait for.
 """
 
 import contextlib
+import math
 import selectors
 import socket
 import time
@@ -16,16 +17,19 @@ Callback = Callable[[], object]
 class Loop:
     def __init__(self) -> None:
         self._selector = selectors.DefaultSelector()
+        self._watched: dict[int, selectors.SelectorKey] = {}
         self._timers: dict[Callback, float] = {}
         self._running = True
         self._bell, self._bell_push = socket.socketpair()
         self.watch(self._bell.fileno(), lambda: None)
 
     def watch(self, descriptor: int, on_readable: Callback) -> None:
-        self._selector.register(descriptor, selectors.EVENT_READ, on_readable)
+        key = self._selector.register(descriptor, selectors.EVENT_READ, on_readable)
+        self._watched[descriptor] = key
 
     def forget(self, descriptor: int) -> None:
         self._selector.unregister(descriptor)
+        del self._watched[descriptor]
 
     def call_in(self, seconds: float, callback: Callback) -> None:
         self._timers[callback] = time.monotonic() + seconds
@@ -33,18 +37,24 @@ class Loop:
     def cancel(self, callback: Callback) -> None:
         self._timers.pop(callback, None)
 
+    def readable(self) -> set[int]:
+        return {key.fd for key, _ in self._selector.select(0)}
+
     def run(self) -> None:
         while self._running:
-            due = min(self._timers.values(), default=None)
-            timeout_s = None if due is None else min(due - time.monotonic(), 3600)
-            for key, _ in self._selector.select(timeout_s):
+            due = min(self._timers.values(), default=math.inf)
+            for key, _ in self._selector.select(min(due - time.monotonic(), 3600)):
                 # An earlier callback of this round may have closed the descriptor.
-                if self._selector.get_map().get(key.fd) is key:
+                if self._watched.get(key.fd) is key:
                     key.data()
-            for callback in list(self._timers):
-                if self._timers.get(callback, float("inf")) <= time.monotonic():
-                    del self._timers[callback]
-                    callback()
+            if due <= time.monotonic():
+                self._ring_timers()
+
+    def _ring_timers(self) -> None:
+        for callback in list(self._timers):
+            if self._timers.get(callback, math.inf) <= time.monotonic():
+                del self._timers[callback]
+                callback()
 
     def stop(self) -> None:
         """Safe from another thread and from a signal handler."""

@@ -43,10 +43,12 @@ class TcpPort:
 
     close = unplug
 
-    def drain(self) -> None:
-        self._accept()
-        for conversation in list(self._conversations.values()):
-            conversation.receive()
+    def drain(self, readable: set[int]) -> None:
+        if self._listener and self._listener.fileno() in readable:
+            self._accept()
+            readable = self._loop.readable()
+        for descriptor in readable & self._conversations.keys():
+            self._conversations[descriptor].receive()
 
     def _accept(self) -> None:
         while self._listener:

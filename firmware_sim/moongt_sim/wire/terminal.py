@@ -56,7 +56,8 @@ class Terminal:
         if self._far_end >= 0:
             os.close(self._far_end)
 
-    def drain(self) -> None:
+    def drain(self, readable: set[int]) -> None:
+        """Reads in any case: a terminal's input takes a moment to show as readable."""
         self._notice_openings()
         if self._conversation:
             self._conversation.receive()

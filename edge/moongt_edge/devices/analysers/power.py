@@ -1,9 +1,7 @@
 """From an instrument's levels to one sample."""
 
+import math
 from collections.abc import Sequence
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 from moongt_edge.devices.interfaces import DeviceError, Sample
 
@@ -11,15 +9,16 @@ LOWEST_DBM = -250.0
 HIGHEST_DBM = 60.0
 
 
-def mean_power_dbm(levels_dbm: ArrayLike) -> float:
+def mean_power_dbm(levels_dbm: Sequence[float]) -> float:
     """The mean in milliwatts. A mean of decibels would read noise 2.5 dB low."""
-    levels = np.asarray(levels_dbm, dtype=float)
-    # NaN fails this too, and so do SCPI's stand-ins for "no data", such as 9.91e37 and -1000.
-    if not (levels.size and np.all((levels >= LOWEST_DBM) & (levels <= HIGHEST_DBM))):
+    powers_mw = [10 ** (level / 10) for level in levels_dbm if LOWEST_DBM <= level <= HIGHEST_DBM]
+    # NaN is left out above, and so are SCPI's stand-ins for "no data", such as 9.91e37 and -1000.
+    if not powers_mw or len(powers_mw) < len(levels_dbm):
         raise DeviceError(
             "the instrument gave levels that are missing or impossible; check its input and scale"
         )
-    return float(np.clip(10 * np.log10(np.mean(10 ** (levels / 10))), LOWEST_DBM, HIGHEST_DBM))
+    mean_dbm = 10 * math.log10(sum(powers_mw) / len(powers_mw))
+    return min(max(mean_dbm, LOWEST_DBM), HIGHEST_DBM)  # Only rounding can take it outside.
 
 
 def combined(samples: Sequence[Sample]) -> Sample:

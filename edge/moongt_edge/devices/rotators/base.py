@@ -5,7 +5,6 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple
 
 from moongt_edge.devices.interfaces import DeviceError, Position
 from moongt_edge.devices.links.choice import make_link
@@ -116,7 +115,7 @@ class RotatorDriver(ABC):
         before = self.read_position()
         for _ in range(3):
             now = self.read_position()
-            if math.dist(astuple(before), astuple(now)) <= _STEADY_DEG:
+            if math.hypot(now.az_deg - before.az_deg, now.el_deg - before.el_deg) <= _STEADY_DEG:
                 return
             before = now
         raise DeviceError(f"the position from {self.link.address} jumps about; check its sensors")
@@ -136,7 +135,8 @@ class RotatorDriver(ABC):
         (az_low, az_high), (el_low, el_high) = self.az_range_deg, self.el_range_deg
         step = self.protocol_step_deg
         if math.isfinite(target.az_deg / step + target.el_deg / step):
-            az_deg, el_deg = (round(round(deg / step) * step, 9) for deg in astuple(target))
+            az_deg = round(round(target.az_deg / step) * step, 9)
+            el_deg = round(round(target.el_deg / step) * step, 9)
             if az_low <= az_deg <= az_high and el_low <= el_deg <= el_high:
                 return Position(az_deg, el_deg)
         raise DeviceError(

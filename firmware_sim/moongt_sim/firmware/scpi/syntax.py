@@ -1,9 +1,9 @@
 """SCPI's grammar: long and short forms, optional nodes, compound lines, and values with units."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 MISSING_PARAMETER = (-109, "Missing parameter")
 UNDEFINED_HEADER = (-113, "Undefined header")
@@ -37,9 +37,10 @@ class Statement:
     argument: str
 
 
-def statements(line: str) -> Iterator[Statement]:
+@lru_cache(maxsize=256)
+def statements(line: str) -> tuple[Statement, ...]:
     """After a semicolon, a header without a leading colon continues the path of the last one."""
-    path = ""
+    path, found = "", []
     for part in line.upper().split(";"):
         if not part.strip():
             continue
@@ -48,7 +49,9 @@ def statements(line: str) -> Iterator[Statement]:
             header = f"{path}:{header}"
         if header.startswith(":"):
             path = header.rpartition(":")[0]
-        yield Statement(header.removesuffix("?"), header.endswith("?"), "".join(argument).strip())
+        query = header.endswith("?")
+        found.append(Statement(header.removesuffix("?"), query, "".join(argument).strip()))
+    return tuple(found)
 
 
 def matches(form: str, text: str) -> bool:

@@ -1,6 +1,7 @@
 """A profile: the commands of one family of SCPI analysers, as data."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -107,5 +108,6 @@ def load_profile(path: Path) -> Profile:
     return validate_settings(Profile, read_toml(path), path)
 
 
+@cache
 def built_in_profiles() -> list[Profile]:
     return [load_profile(path) for path in sorted(BUILT_IN.glob("*.toml"))]
