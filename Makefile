@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-# Most modules of the libraries are never imported; compiling them all would triple the wait.
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 
@@ -44,4 +43,6 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@echo "Installing into .venv; this takes a minute, once." >&2
 	@$(PYTHON) -m venv .venv >&2
 	@$(PIP_INSTALL) --constraint constraints.txt --editable '.[test,lint]' >&2
+	@# Quicker than pip's own compiling: on every core, and without the libraries' tests.
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib schemas edge cloud firmware_sim || true
 	@touch $@
