@@ -75,8 +75,11 @@ def report(
 
 
 def _write(report: "Report", path: Path, json: bool) -> None:
+    from moongt_cloud.record.replacing import replacing
+
     try:
-        path.write_text(report.html(), encoding="utf-8")
+        with replacing(path) as draft:
+            draft.write_text(report.html(), encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; change --output") from None
     if json:

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
-from importlib.metadata import version
 from statistics import median
 
 from sqlalchemy import Connection
@@ -14,6 +13,7 @@ from moongt_cloud.views.observation import ObservationView, read_observation
 from moongt_cloud.views.rendering import render, stylesheet, stylesheet_hash
 from moongt_cloud.views.trend import Trend
 from moongt_cloud.views.verdict import Verdict, verdict_of
+from moongt_schemas import __version__
 from moongt_schemas.result import Result
 from moongt_schemas.weather import Weather
 
@@ -79,7 +79,7 @@ class Report:
             report=self,
             stylesheet=stylesheet(),
             stylesheet_hash=stylesheet_hash(),
-            moongt_version=version("moongt"),
+            moongt_version=__version__,
         )
 
 

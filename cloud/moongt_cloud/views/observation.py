@@ -11,7 +11,6 @@ from moongt_cloud.views.axes import number_axis
 from moongt_cloud.views.chart import Chart, Dot, Dots, Line
 from moongt_cloud.views.fleet import NotFoundError
 from moongt_cloud.views.history import read_result
-from moongt_schemas.errors import InputError
 from moongt_schemas.observation import Observation, Reading, ReadingKind, ReadingStatus
 from moongt_schemas.result import Result
 
@@ -95,11 +94,11 @@ def read_observation(connection: Connection, station: str, observation_id: str) 
 
 def _reduction_of(observation: Observation) -> Reduction | None:
     # The other pages can do without astropy and scipy, which are slow to import.
-    from moongt_cloud.reduction.observation import reduce_observation
+    from moongt_cloud.live import best_reduction
 
     try:
-        return reduce_observation(observation)
-    except InputError:
+        return best_reduction(observation)
+    except (ArithmeticError, ValueError):
         return None  # The stored result gives the reason.
 
 

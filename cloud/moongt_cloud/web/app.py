@@ -11,6 +11,7 @@ from sqlalchemy import Engine, select
 from sqlalchemy.exc import DBAPIError
 from starlette.exceptions import HTTPException
 from starlette.middleware.base import BaseHTTPMiddleware
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from moongt_cloud.store.database import cause_of
 from moongt_cloud.store.tables import stations
@@ -45,7 +46,18 @@ def make_app(engine: Engine, token: str | None) -> FastAPI:
         app.add_exception_handler(error, _explain)
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(BaseHTTPMiddleware, dispatch=Gate(token))
+    app.add_middleware(_head_as_get)
     return app
+
+
+def _head_as_get(app: ASGIApp) -> ASGIApp:
+    """Uptime monitors ask with HEAD, which FastAPI refuses. The server leaves out the body."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        is_head = scope.get("method") == "HEAD"
+        await app({**scope, "method": "GET"} if is_head else scope, receive, send)
+
+    return answer
 
 
 @_router.get("/healthz")

@@ -58,7 +58,7 @@ class Gate:
                 return responses.token_wanted(request)
         if request.method != "GET":
             response = responses.problem(request, HTTPStatus.METHOD_NOT_ALLOWED, "it is read-only")
-            response.headers["Allow"] = "GET"
+            response.headers["Allow"] = "GET, HEAD"
             return response
         return None
 

@@ -2,6 +2,7 @@
 "use strict";
 
 const INTERVAL_MS = 3000;
+const HIDDEN_INTERVAL_MS = 60000; // The title of a hidden tab still counts the alarms.
 const TIMEOUT_MS = 15000;
 
 const indicator = document.getElementById("live");
@@ -14,11 +15,9 @@ function inUse(part) {
 }
 
 function swap(part, fresh) {
-  const opened = [...part.querySelectorAll("details[open]")].map((details) => details.id);
   const focused = part.contains(document.activeElement) && document.activeElement.href;
   shown.set(part.id, fresh.innerHTML);
   part.replaceChildren(...fresh.childNodes);
-  for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
   if (focused) [...part.querySelectorAll("a")].find((a) => a.href === focused)?.focus({ preventScroll: true });
 }
 
@@ -47,15 +46,26 @@ async function refresh() {
   version = show(page) ? response.headers.get("ETag") : null;
 }
 
+// Ends early when the tab is shown or hidden.
+function pause(ms) {
+  return new Promise((resume) => {
+    setTimeout(resume, ms);
+    document.onvisibilitychange = resume;
+  });
+}
+
 async function keepCurrent() {
   let current = new Date();
+  let tookMs = 0;
   for (const part of document.querySelectorAll("[data-live]")) shown.set(part.id, part.innerHTML);
   indicator.textContent = "Live";
   for (;;) {
-    await new Promise((resume) => setTimeout(resume, INTERVAL_MS));
-    if (document.hidden) continue;
+    // A costly page is asked for less often, so that watching it does not slow the consumer.
+    await pause(document.hidden ? HIDDEN_INTERVAL_MS : Math.max(INTERVAL_MS, 5 * tookMs));
+    const asked = performance.now();
     try {
       await refresh();
+      tookMs = performance.now() - asked;
       current = new Date();
       if (indicator.classList.contains("lost")) indicator.textContent = "Live";
       indicator.classList.remove("lost");
