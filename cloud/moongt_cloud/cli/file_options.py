@@ -84,8 +84,9 @@ def site_of(station: "Station | None", lat: Number, lon: Number, alt_m: Number) 
 
 def time_hints(date: str | None, timezone: str | None) -> "TimeHints":
     from moongt_cloud.files.dates import possible_dates
+    from moongt_cloud.files.stamps import parse_zone
     from moongt_cloud.files.text import quote
-    from moongt_cloud.files.times import TimeHints, parse_zone
+    from moongt_cloud.files.times import TimeHints
 
     days = set(possible_dates(date).values()) if date is not None else {None}
     if len(days) != 1:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -59,12 +59,28 @@ class Column:
     def matches(self, heading: str) -> bool:
         return self._match(heading) is not None
 
+    def choose(self, headings: list[str]) -> int | None:
+        """Which of several matching headings to read, if that is clear.
+
+        The plain heading wins. So does UTC beside local time, and dBm beside milliwatts.
+        """
+        if len(headings) == 1:
+            return 0
+        chosen = [squash(heading) == squash(self.name) for heading in headings]
+        if not any(chosen):
+            own = self.name.rpartition("_")[2]
+            if self.units:
+                chosen = [self.unit_in(heading) in (own, "", None) for heading in headings]
+            else:
+                chosen = [bool(re.search(rf"{own}(?!\d)", squash(heading))) for heading in headings]
+        return chosen.index(True) if sum(chosen) == 1 else None
+
     def unit_in(self, heading: str) -> str | None:
         """The unit that a matching heading gives, known or not. None if it gives none."""
         match = self._match(heading)
         if match and match["unit"]:
             return match["unit"]
-        remarks = [squash(text) for text in _BRACKETED.findall(heading)]
+        remarks = [squash(text) for text in _BRACKETED.findall(heading) if text.strip(" -")]
         remarks = [text for text in remarks if not re.fullmatch(_REMARKS, text)]
         return next((text for text in remarks if text in self.units), next(iter(remarks), None))
 
@@ -83,6 +99,13 @@ class Column:
 _REMARKS = r"moon|sun|casa|source|(?:cold)?sky|on|off|ref|avg|mean|average|measured|\d+(?:deg)?"
 
 
+def recognise(heading: str, columns: Sequence[Column]) -> Column | None:
+    """The first column that a heading names. Where it names two, its unit decides."""
+    named = [column for column in columns if column.matches(heading)]
+    measured = [column for column in named if column.unit_in(heading) in column.units]
+    return next(iter(measured or named), None)
+
+
 def squash(text: str) -> str:
     """Only the ASCII letters and digits, in lower case."""
     text = unicodedata.normalize("NFKD", re.sub("º|Â°", "", text)).casefold()
@@ -92,10 +115,10 @@ def squash(text: str) -> str:
 _ZONE = r"(?:in)?(?:utc?\d*|gmt\d*|z|local|lt|[a-z]{1,2}[sd]t|[cew]et|mes?z)?"
 TIME = Column(
     "time_utc",
-    rf"(?:local|utc?|gmt|unix|start|clock)?(?:time(?:stamp)?|date(?:and)?time|(?:uhr)?zeit){_ZONE}"
-    r"(?:hhmm(?:ss)?|s|ms)?|utc?|gmt|epoch",
+    rf"(?:local|utc?|gmt|unix|start|clock)?(?:time(?:stamp)?|date(?:and)?time|(?:uhr)?zeit|h?ora|heure)"
+    rf"{_ZONE}(?:hhmm(?:ss)?|s|ms)?|utc?|gmt|epoch",
 )
-DATE = Column("date", rf"(?:local|utc?)?(?:date|datum){_ZONE}")
+DATE = Column("date", rf"(?:local|utc?)?(?:date|datum|fecha){_ZONE}")
 KIND = Column(
     "kind", r"(?:reading|sample|measurement)?(?:kind|type)|state|position|phase|onoff|target"
 )
@@ -104,14 +127,14 @@ AZIMUTH = Column(
 )
 ELEVATION = Column(
     "elevation_deg",
-    r"(?:antenna|dish|moon|sun|source)?el(?:ev|evation)?(?:angle)?",
+    r"(?:antenna|dish|moon|sun|source)?el(?:ev|evation|evazione|evacion)?(?:angle)?",
     DEGREES,
     (-90, 180),
 )
 
 
 def power_column(name: str, words: str) -> Column:
-    reading = r"(?:p|pwr|(?:noise)?power|level|noise|reading)?"
+    reading = r"(?:p|pwr|(?:noise)?power|(?:noise)?level|noise|reading|signal)?"
     return Column(name, f"{reading}(?:{words}){reading}", POWERS, (-250, 200))
 
 

@@ -37,6 +37,8 @@ def possible_dates(text: str) -> dict[str, date]:
     if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         return _any_order(_date(*match.groups()))
     fields = re.findall(r"[0-9]+|[^\W\d_]+", text)
+    if len(fields) == 4 and fields[0].isalpha():
+        del fields[0]  # The day of the week, in any language.
     if len(fields) != 3 or re.search(r"[^\w ,./-]|\w{20}", text):
         return {}
     if not all(field.isdecimal() for field in fields):
@@ -44,11 +46,9 @@ def possible_dates(text: str) -> dict[str, date]:
     first, second, third = fields
     if len(first) == 4:
         return _any_order(_date(first, second, third))
-    if "." in text:  # Nobody who writes dots puts the month first.
-        return _any_order(_date(third, second, first))
     options = {
         "dmy": _date(third, second, first),
-        "mdy": _date(third, first, second),
+        "mdy": None if "." in text else _date(third, first, second),  # Never written with dots.
         "ymd": _date(first, second, third),
     }
     return {order: day for order, day in options.items() if day}

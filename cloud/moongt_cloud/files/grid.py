@@ -29,6 +29,9 @@ class Row(NamedTuple):
     """As an editor or spreadsheet shows it."""
     cells: list[str]
 
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
 
 class Grid(NamedTuple):
     sheet: str

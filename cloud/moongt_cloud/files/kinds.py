@@ -23,9 +23,7 @@ def read_kinds(table: Table) -> list[ReadingKind]:
     for cell in dict.fromkeys(cells):
         fits = [kind for kind, words in _SPELLINGS.items() if re.fullmatch(words, squash(cell))]
         if not fits:
-            raise table.error(
-                cells.index(cell),
-                f"{quote(cell)} is not a kind of reading; use one of {', '.join(ReadingKind)}",
-            )
+            problem = f"{quote(cell)} is not a kind of reading" if cell else "the kind is missing"
+            raise table.error(cells.index(cell), f"{problem}; use one of {', '.join(ReadingKind)}")
         kinds[cell] = fits[0]
     return [kinds[cell] for cell in cells]

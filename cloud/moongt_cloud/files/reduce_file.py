@@ -51,7 +51,8 @@ def reduce_file(
     options = options or Options()
     found = read_readings(Path(path), hints or TimeHints(), sheet, slope_mv_db)
     readings, notes = found.readings, list(found.notes)
-    if found.reference_elevation_deg is not None:
+    if found.reference_elevation_deg not in (None, options.reference_elevation_deg):
+        notes.append(f"The reference is at {found.reference_elevation_deg:g}°, as the file says.")
         options = replace(options, reference_elevation_deg=found.reference_elevation_deg)
     if isinstance(readings, Series):
         readings = _as_samples(readings, site, options.source)

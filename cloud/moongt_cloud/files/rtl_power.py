@@ -8,16 +8,19 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from moongt_cloud.files.columns import DATE, TIME
+from moongt_cloud.files.grid import Row
 from moongt_cloud.files.numbers import parse_number
+from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import decode_lines, quote
-from moongt_cloud.files.times import TimeHints, join_date, parse_times
+from moongt_cloud.files.times import TimeHints, read_times, spread_repeated_times
 from moongt_cloud.radiometry.units import Floats, Mask
 from moongt_cloud.small_dish.series import Series
 from moongt_schemas.errors import InputError
 
 _ROW = re.compile(
     r"""[ "]*(?P<date>\d[^,;\t"]{4,20})"?(?P<separator>[,;\t])
-        [ "]*(?P<clock>\d\d?:\d\d:\d\d[^,;\t"]{0,12})"?(?P=separator)""",
+        [ "]*(?P<clock>\d\d?:\d\d[^,;\t"]{0,15})"?(?P=separator)""",
     re.VERBOSE,
 )
 _NO_VALUE = re.compile(r"(?i)[+-]?(?:nan|inf|1\.#)[\w()#$]*|n/a|")
@@ -28,8 +31,8 @@ _CARRIER_DB = 3
 
 @dataclass(frozen=True)
 class _Hop:
-    row: int
-    time: str
+    row: Row
+    """Its date and time."""
     low_hz: float
     bins_db: Floats
 
@@ -49,12 +52,11 @@ def read_rtl_power(data: bytes, path: Path, hints: TimeHints) -> Series:
     """Each sweep's Unix time and mean power in dB, without the bins that hold interference."""
     notes: list[str] = []
     sweeps = _whole_sweeps(_sweeps(_hops(decode_lines(data, path), path)), path, notes)
-    time_s = parse_times(
-        [sweep[0].time for sweep in sweeps],
-        hints,
-        lambda index, problem: InputError(f"{path}, row {sweeps[index][0].row}: {problem}"),
-        notes,
-    )
+    times = Table(str(path), ["date", "time"], (DATE, TIME), [sweep[0].row for sweep in sweeps])
+    time_s = spread_repeated_times(times, read_times(times, hints), np.full(len(sweeps), True))
+    notes += times.notes
+    if hints.zone is None:
+        notes.append("rtl_power writes the computer's local time.")
     spectra_db = np.array([np.concatenate([hop.bins_db for hop in sweep]) for sweep in sweeps])
     # A bin that is mostly empty is dropped; otherwise it is the sweep that has failed.
     spectra_db = spectra_db[:, np.isfinite(spectra_db).mean(axis=0) > 0.9]
@@ -68,7 +70,7 @@ def read_rtl_power(data: bytes, path: Path, hints: TimeHints) -> Series:
     if not clean.all():
         notes.append(f"Left out {np.sum(~clean)} of {clean.size} frequency bins as interference.")
     power_db = 10 * np.log10(np.mean(10 ** (spectra_db[:, clean] / 10), axis=1))
-    rows = np.array([sweep[0].row for sweep in sweeps])
+    rows = np.array(times.row_numbers)
     return Series(time_s[complete], power_db, None, rows[complete], tuple(notes))
 
 
@@ -90,11 +92,11 @@ def _hops(lines: list[str], path: Path) -> list[_Hop]:
                 break  # The program was stopped in the middle of a row.
             raise InputError(f"{path}, row {number}: not a whole rtl_power row; delete it")
         where = f"{path}, row {number}"
-        time = join_date(match["date"].strip(), match["clock"].strip())
+        row = Row(number, [match["date"].strip(), match["clock"].strip()])
         bins_db = _values(cells[4:], where)
         if np.any(np.isfinite(bins_db) & (np.abs(bins_db) > 300)):
             raise InputError(f"{where}: a power is beyond ±300 dB; check the decimal mark")
-        hops.append(_Hop(number, time, float(_values(cells[:1], where)[0]), bins_db))
+        hops.append(_Hop(row, float(_values(cells[:1], where)[0]), bins_db))
     return hops
 
 
@@ -130,7 +132,7 @@ def _whole_sweeps(sweeps: list[list[_Hop]], path: Path, notes: list[str]) -> lis
         raise InputError(f"{path} holds no whole rtl_power row")
     shapes = [tuple((hop.low_hz, len(hop.bins_db)) for hop in sweep) for sweep in sweeps]
     usual = Counter(shapes).most_common(1)[0][0]
-    odd = [sweep[0].row for sweep, shape in zip(sweeps, shapes, strict=True) if shape != usual]
+    odd = [sweeps[at][0].row.number for at, shape in enumerate(shapes) if shape != usual]
     if len(odd) > max(2, len(sweeps) / 20):
         raise InputError(
             f"{path}, row {odd[0]}: the frequency range or bin count differs from the rest; "

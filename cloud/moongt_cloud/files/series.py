@@ -10,7 +10,7 @@ from moongt_cloud.files.layout import read_table
 from moongt_cloud.files.rtl_power import is_rtl_power, read_rtl_power
 from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import read_bytes
-from moongt_cloud.files.times import TimeHints, read_times
+from moongt_cloud.files.times import TimeHints, read_times, spread_repeated_times
 from moongt_cloud.geometry.sky import Site, lunar_phase_deg
 from moongt_cloud.radiometry.units import Floats
 from moongt_cloud.small_dish.detector import detector_db
@@ -30,6 +30,9 @@ _TEMPERATURE = Column(
     r"(?:moon|lunar)?(?:dis[ck]|brightness|moon)(?:temp(?:erature)?)?|temp(?:erature)?|tm(?:oon)?",
     dict.fromkeys(("k", "kelvin"), AS_IS),
     (-1e4, 1e6),
+)
+_ATTENUATION = Column(
+    "attenuation_db", r"(?:step)?att(?:en|enuation|enuator)?|steps?", {"db": AS_IS}, (-150, 150)
 )
 _ANYWHERE = Site(90, 0)
 """The phase differs by less than a degree over the Earth."""
@@ -54,9 +57,10 @@ def read_series(
 
 def series_of(table: Table, hints: TimeHints, slope_mv_db: float | None) -> Series:
     time_s, power_db = read_times(table, hints), read_power_db(table, slope_mv_db)
+    time_s = spread_repeated_times(table, time_s, np.full(len(time_s), True))
     rows = np.array(table.row_numbers)
     if KIND not in table:
-        return Series(time_s, power_db, None, rows, tuple(table.notes))
+        return Series(time_s, power_db, None, rows, table.notes)
     kinds = np.array(read_kinds(table))
     on, off, drifting = (
         kinds == kind.value for kind in (ReadingKind.ON, ReadingKind.OFF, ReadingKind.TRANSIT)
@@ -65,9 +69,9 @@ def series_of(table: Table, hints: TimeHints, slope_mv_db: float | None) -> Seri
     if not used.any():
         raise InputError(f"{table.source} has no readings of kind on, off or transit")
     if not used.all():
-        table.notes.append(f"Passed over {np.sum(~used)} readings of other kinds.")
+        table.note(f"Passed over {np.sum(~used)} readings of other kinds.")
     on_source = None if drifting.any() else on[used]
-    return Series(time_s[used], power_db[used], on_source, rows[used], tuple(table.notes))
+    return Series(time_s[used], power_db[used], on_source, rows[used], table.notes)
 
 
 def read_power_db(table: Table, slope_mv_db: float | None) -> Floats:
@@ -88,7 +92,7 @@ def read_power_db(table: Table, slope_mv_db: float | None) -> Floats:
 
 def read_disc_temperatures(
     path: Path, hints: TimeHints, sheet: str | None
-) -> tuple[Floats, Floats, list[str]]:
+) -> tuple[Floats, Floats, tuple[str, ...]]:
     """Lunar phases, temperatures and notes. Times, where the table has them, give the phase."""
     columns = (TIME, DATE, _PHASE, _TEMPERATURE)
     table = read_table(read_bytes(path), path, columns, example="time_utc,disc_k", sheet=sheet)
@@ -99,4 +103,14 @@ def read_disc_temperatures(
     else:
         table.require(_PHASE)
         phase_deg = table.numbers(_PHASE)
+        table.note("The phase was taken to run from 0° at new Moon through 180° at full.")
     return phase_deg, table.numbers(_TEMPERATURE), table.notes
+
+
+def read_attenuator_steps(path: Path, sheet: str | None) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """Attenuations in dB, the detector's volts at each, and notes."""
+    columns = (_ATTENUATION, VOLTS)
+    table = read_table(read_bytes(path), path, columns, example="attenuation_db,volts", sheet=sheet)
+    table.require(*columns)
+    # Attenuators are labelled with either sign.
+    return np.abs(table.numbers(_ATTENUATION)), table.numbers(VOLTS), table.notes

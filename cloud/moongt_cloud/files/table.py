@@ -1,10 +1,10 @@
 """The rows under a header, read column by column."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
 
-from moongt_cloud.files.columns import AS_IS, Column, squash
+from moongt_cloud.files.columns import AS_IS, Column, recognise, squash
 from moongt_cloud.files.grid import Row
 from moongt_cloud.files.numbers import comma_may_group, is_missing, parse_number
 from moongt_cloud.files.text import quote
@@ -12,31 +12,50 @@ from moongt_cloud.radiometry.units import Floats, Mask
 from moongt_schemas.errors import InputError
 
 
-@dataclass
 class Table:
-    """The rows under a header, with the place of each column that was recognised."""
+    """The rows under a header. `source` names the file and sheet in messages."""
 
-    source: str
-    """The file and sheet, for messages."""
-    header: list[str]
-    places: dict[Column, int]
-    rows: list[Row]
-    notes: list[str] = field(default_factory=list)
-    """What was passed over or assumed, which the user should hear of."""
+    def __init__(
+        self, source: str, header: list[str], columns: Sequence[Column], rows: list[Row]
+    ) -> None:
+        self.source, self.header, self.rows = source, header, rows
+        self._places: dict[Column, list[int]] = {}
+        for place, heading in enumerate(header):
+            if column := recognise(heading, columns):
+                self._places.setdefault(column, []).append(place)
+        self._read: set[int] = set()
+        self._notes: list[str] = []
 
     def __contains__(self, column: Column) -> bool:
-        return column in self.places
+        return column in self._places
+
+    @property
+    def places(self) -> list[int]:
+        """Of every column that was recognised."""
+        return [place for places in self._places.values() for place in places]
 
     @property
     def row_numbers(self) -> list[int]:
         return [row.number for row in self.rows]
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What has been passed over or assumed, which the user should hear of."""
+        unread = [name for place, name in enumerate(self.header) if place not in self._read]
+        listed = ", ".join(map(quote, list(filter(None, unread))[:12]))
+        return (*self._notes, f"Columns not used: {listed}.") if listed else tuple(self._notes)
+
+    def note(self, text: str) -> None:
+        if text not in self._notes:
+            self._notes.append(text)
+
     def heading(self, column: Column) -> str:
-        return self.header[self.places[column]]
+        return self.header[self._place(column)]
 
     def cells(self, column: Column) -> list[str]:
-        place = self.places[column]
-        return [row.cells[place] if place < len(row.cells) else "" for row in self.rows]
+        place = self._place(column)
+        self._read.add(place)
+        return [row.cell(place) for row in self.rows]
 
     def error(self, index: int, problem: str) -> InputError:
         return InputError(f"{self.source}, row {self.rows[index].number}: {problem}")
@@ -70,6 +89,16 @@ class Table:
         self._refuse_doubtful_commas(cells, (low <= thousandfold) & (thousandfold <= high))
         return values
 
+    def _place(self, column: Column) -> int:
+        places = self._places[column]
+        headings = [self.header[place] for place in places]
+        if (chosen := column.choose(headings)) is None:
+            raise InputError(
+                f"{self.source}: both {quote(headings[0])} and {quote(headings[1])} could be "
+                f"{column.name}; rename or delete one of them"
+            )
+        return places[chosen]
+
     def _number(self, index: int, cell: str, heading: str, optional: bool) -> tuple[float, str]:
         if number := parse_number(cell):
             return number
@@ -84,7 +113,7 @@ class Table:
         heading = self.heading(column)
         known = ", ".join(filter(None, column.units))
         unit = column.unit_in(heading)
-        if unit and unit not in column.units:
+        if unit is not None and unit not in column.units:
             raise InputError(
                 f"{self.source}: the unit of {quote(heading)} is not known; use one of {known}"
             )
@@ -96,6 +125,8 @@ class Table:
                 column.units[squash(typed)] is not column.units.get(unit, AS_IS)
             ):
                 raise self.error(index, f"the unit {quote(typed)} does not fit {quote(heading)}")
+        if unit is None and "dbm" in column.units:
+            self.note("Powers without a unit were taken as decibels.")
         return unit or ""
 
     def _refuse_doubtful_commas(self, cells: list[str], could_be_larger: Mask) -> None:

@@ -16,9 +16,12 @@ _MARKED_ENCODINGS = (
 )
 _ASIAN_DEGREE_SIGN = re.compile("\udca1[\udce3\udcc6]|\udc81\udc8b")
 """In GBK, code page 949 and Shift JIS, as bytes that UTF-8 could not decode."""
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
     b"%PDF": "a PDF; paste its table into a text file",
+    b"{\\rtf": "rich text; save it as plain text",
     b"\x1f\x8b": "compressed; unpack it first",
 }
 
@@ -42,11 +45,12 @@ def decode_lines(data: bytes, path: Path) -> list[str]:
     text = _decode(data, path).replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{path}, row {line}: this is binary data, not text; save it as CSV")
+        raise InputError(f"{path}, row {line}: this is binary data, not text; save it as text")
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{path} has more than the limit of {MAX_LINES:,} rows; split it")
     # Marks are left inside a file that was joined from several, and DOS ends a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a").split("\n")
+    lines = text.replace("\ufeff", "").rstrip("\x1a").split("\n")
+    return [line if line.isascii() else _mend(line) for line in lines]
 
 
 def quote(cell: str) -> str:
@@ -59,16 +63,17 @@ def _decode(data: bytes, path: Path) -> str:
         if data.startswith(signature):
             raise InputError(f"{path} is {what}")
     encoding = _encoding(data)
-    if encoding != "utf-8":
-        return data.decode(encoding, errors="replace")
-    # Numbers, times and column names are ASCII in every code page, so taking what is not UTF-8 for
-    # Windows-1252 can spoil only a remark, once the degree sign is seen to.
-    text = _ASIAN_DEGREE_SIGN.sub("°", data.decode(errors="surrogateescape"))
-    return re.sub("[\udc80-\udcff]+", _as_cp1252, text)
+    return data.decode(encoding, errors="surrogateescape" if encoding == "utf-8" else "replace")
 
 
-def _as_cp1252(match: re.Match[str]) -> str:
-    return match[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+def _mend(line: str) -> str:
+    """Takes a line that was not UTF-8 for Windows-1252.
+
+    Numbers, times and column names are ASCII in every code page, so that can spoil only a remark,
+    once the degree sign is seen to.
+    """
+    line = _ASIAN_DEGREE_SIGN.sub("°", line)
+    return line.translate(_CP1252) if _UNDECODED.search(line) else line
 
 
 def _encoding(data: bytes) -> str:

@@ -1,39 +1,28 @@
-"""The instants in a table's time column."""
+"""The instants in a table's time column, with the dates and the zone that its cells leave out."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from typing import NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 import numpy as np
 
-from moongt_cloud.files.columns import DATE, TIME
+from moongt_cloud.files.columns import DATE, TIME, squash
 from moongt_cloud.files.dates import FIRST_YEAR, LAST_YEAR, possible_dates
+from moongt_cloud.files.stamps import (
+    Stamp,
+    parse_date_and_clock,
+    parse_stamp,
+    why_not_a_time,
+    zone_in_heading,
+)
 from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import quote
-from moongt_cloud.radiometry.units import Floats
+from moongt_cloud.radiometry.units import Floats, Mask
 from moongt_schemas.errors import InputError
 
-RowError = Callable[[int, str], InputError]
-
-_OFFSET = r"(?:utc?|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?"
-_CLOCK = re.compile(
-    r"""(?:^|(?<=\d)[T_]|(?<=[\s,]))
-        (?P<hour>\d\d?)\ ?[:h]\ ?(?P<minute>[0-5]\d)
-        (?:\ ?[:m]\ ?(?P<second>[0-5]\d(?:[.,]\d+)?)s?)?
-        (?:\ ?(?P<half>[ap])\.?m\b\.?)?
-        (?:\ ?\(?(?P<zone>(?:utc?|gmt)?\ ?[+-][\d:]+|z|utc?|gmt|[a-z]{1,3}t|mes?z)\)?)?
-        (?=$|[\s,])""",
-    re.IGNORECASE | re.VERBOSE | re.ASCII,
-)
-# Only abbreviations that mean one thing the world over.
-_ZONE_HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1}
-_ZONE_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3, "jst": 9}
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _HALF_DAY_S = 43_200
+_ORDERS = {"dmy": "ddmmyy", "mdy": "mmddyy", "ymd": "yymmdd"}
+"""Each order of a date's fields, and how a heading spells it."""
 
 
 @dataclass(frozen=True)
@@ -46,124 +35,71 @@ class TimeHints:
     """The zone of times that carry none. It overrides the heading."""
 
 
-class _Stamp(NamedTuple):
-    date_text: str
-    clock_s: float
-    zone: tzinfo | None
-
-
-def parse_zone(name: str) -> tzinfo:
-    """A zone from a name such as Europe/Rome or UTC, or an offset such as +02:00."""
-    # A fixed offset comes first: the zone database's CET, unlike a user's, has summer time.
-    if zone := _fixed_zone(name):
-        return zone
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"{quote(name)} is not a time zone; give a name such as Europe/Rome, or +02:00"
-        ) from None
-
-
 def read_times(table: Table, hints: TimeHints) -> Floats:
     """Unix seconds for each row, from a time column, a date column, or both."""
     if DATE not in table:
         table.require(TIME)
     columns = [column for column in (DATE, TIME) if column in table]
     cells = [table.cells(column) for column in columns]
-    texts = list(map(join_date, *cells)) if len(cells) == 2 else cells[0]
-    heading = " ".join(table.heading(column) for column in columns)
-    return parse_times(texts, hints, table.error, table.notes, heading)
-
-
-def parse_times(
-    texts: Sequence[str], hints: TimeHints, error: RowError, notes: list[str], heading: str = ""
-) -> Floats:
+    parsed = map(parse_date_and_clock, *cells) if len(cells) == 2 else map(parse_stamp, cells[0])
     stamps = []
-    for index, text in enumerate(texts):
-        if (stamp := _split(text)) is None:
-            raise error(index, f"{quote(text)} is not a time; write it as 2016-10-13 19:23:00")
+    for index, stamp in enumerate(parsed):
+        if stamp is None:
+            raise table.error(index, why_not_a_time(cells[-1][index]))
         stamps.append(stamp)
-    days = _days(stamps, hints.first_date, error)
-    zone = _default_zone(stamps, hints, heading, error, notes)
+    heading = " ".join(table.heading(column) for column in columns)
+    days = _days(table, stamps, heading, hints.first_date)
+    zone = _default_zone(table, stamps, heading, hints.zone)
     seconds = np.empty(len(stamps))
     for index, (stamp, day) in enumerate(zip(stamps, days, strict=True)):
         time = datetime(day.year, day.month, day.day, tzinfo=stamp.zone or zone)
         time += timedelta(seconds=stamp.clock_s)
         if time.utcoffset() != time.replace(fold=1).utcoffset():
-            raise error(
+            raise table.error(
                 index,
-                f"{quote(texts[index])} falls in a change of the clocks in {zone}; "
+                f"{quote(cells[-1][index])} falls in a change of the clocks in {zone}; "
                 "give the times in UTC, or a fixed offset to --timezone",
             )
         seconds[index] = time.timestamp()
     return seconds
 
 
-def join_date(day: str, clock: str) -> str:
-    """One text from a date cell and a time cell."""
-    # A spreadsheet's date cell carries a midnight, and its time cell may carry a date.
-    day = re.sub(r"[T ]0?0:00(?::00)?$", "", day)
-    if re.fullmatch(r"[34][0-9]{4}", day):
-        day = f"{_SPREADSHEET_EPOCH + timedelta(days=int(day)):%Y-%m-%d}"
-    stamp = _split(clock)
-    return clock if stamp and stamp.date_text else f"{day} {clock}".strip()
+def spread_repeated_times(table: Table, time_s: Floats, timed: Mask) -> Floats:
+    """Makes up for fractions of a second that were not saved, and refuses lost seconds.
+
+    `timed` marks the rows that need them: the sky turns a quarter of a degree in a minute.
+    """
+    stamps_s, first, which, counts = np.unique(
+        time_s, return_index=True, return_inverse=True, return_counts=True
+    )
+    repeats = np.flatnonzero(timed & (counts[which] > 1))
+    if len(repeats) <= timed.sum() / 2 or np.any(stamps_s % 1):
+        return time_s
+    if not np.any(stamps_s % 60):
+        raise table.error(
+            int(repeats[0]),
+            "the times have lost their seconds; give the column the format "
+            "yyyy-mm-dd hh:mm:ss.000 and save it again, or save it as .xlsx",
+        )
+    if np.any(np.diff(time_s) < 0):
+        return time_s
+    table.note("Readings that share a second were spread evenly over it.")
+    # A run that starts within a second fills the end of it.
+    usual = np.maximum(counts, np.median(counts[which[repeats]]))
+    starts_late = np.diff(stamps_s, prepend=-np.inf) > 1
+    place = np.arange(len(time_s)) - first[which] + (starts_late * (usual - counts))[which]
+    spread_s: Floats = time_s + place / usual[which]
+    return spread_s
 
 
-def _split(text: str) -> _Stamp | None:
-    if len(text) > 80:
-        return None
-    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
-    text = re.sub(r"^(\d{8})[T_ ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", text)
-    if re.fullmatch(r"[0-9]{5,13}(?:[.,][0-9]+)?", text):
-        return _from_count(float(text.replace(",", ".")))
-    match = _CLOCK.search(text)
-    if not match:
-        return None
-    hour = int(match["hour"])
-    if hour > (12 if match["half"] else 23):
-        return None
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
-    zone = _fixed_zone(match["zone"]) if match["zone"] else None
-    if match["zone"] and zone is None:
-        return None
-    second = float((match["second"] or "0").replace(",", "."))
-    rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,")
-    return _Stamp(rest, hour * 3600 + int(match["minute"]) * 60 + second, zone)
-
-
-def _from_count(count: float) -> _Stamp | None:
-    """Unix seconds or milliseconds, or a spreadsheet's days. Their ranges do not overlap."""
-    zone: tzinfo | None = UTC
-    if 3e8 < count < 2.6e9:
-        time = datetime.fromtimestamp(count, UTC)
-    elif 3e11 < count < 2.6e12:
-        time = datetime.fromtimestamp(count / 1000, UTC)
-    elif 30_000 < count < 51_544 and count % 1:  # Above this, it could be a modified Julian date.
-        time, zone = _SPREADSHEET_EPOCH + timedelta(days=count), None
-    else:
-        return None
-    return _Stamp(time.date().isoformat(), time.timestamp() % 86_400, zone)
-
-
-def _fixed_zone(name: str) -> tzinfo | None:
-    name = name.strip().lower()
-    if name in _ZONE_HOURS:
-        return timezone(timedelta(hours=_ZONE_HOURS[name]))
-    match = re.fullmatch(_OFFSET, name)
-    if not match or int(match["hours"]) > 14:
-        return None
-    offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
-    return timezone(-offset if match["sign"] == "-" else offset)
-
-
-def _days(stamps: list[_Stamp], first_date: date | None, error: RowError) -> list[date]:
+def _days(table: Table, stamps: list[Stamp], heading: str, first_date: date | None) -> list[date]:
     """Each row's date. A row without one is on the day that puts it nearest the row above."""
-    written = _written_dates(stamps, first_date, error)
+    written = _written_dates(table, [stamp.date_text for stamp in stamps], heading, first_date)
     day = written.get(stamps[0].date_text, first_date)
     if day is None:
-        raise error(0, "the time has no date; give this row's date with --date, as 2016-10-13")
+        raise table.error(
+            0, "the time has no date; give this row's date with --date, as 2016-10-13"
+        )
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise InputError(f"--date must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
     days = []
@@ -176,57 +112,51 @@ def _days(stamps: list[_Stamp], first_date: date | None, error: RowError) -> lis
 
 
 def _written_dates(
-    stamps: list[_Stamp], first_date: date | None, error: RowError
+    table: Table, texts: list[str], heading: str, first_date: date | None
 ) -> dict[str, date]:
     """The meaning of each date text, under the one order of day and month that fits them all."""
     meanings: dict[str, dict[str, date]] = {}
-    orders = ["dmy", "mdy", "ymd"]
-    for index, stamp in enumerate(stamps):
-        text = stamp.date_text
-        if not text or text in meanings:
-            continue
+    orders = [order for order, words in _ORDERS.items() if words in squash(heading)] or [*_ORDERS]
+    for text in filter(None, dict.fromkeys(texts)):
         meanings[text] = possible_dates(text)
         orders = [order for order in orders if order in meanings[text]]
         if not orders:
-            raise error(
-                index,
+            raise table.error(
+                texts.index(text),
                 f"{quote(text)} is not a date from {FIRST_YEAR} to {LAST_YEAR} written like the "
                 "others; write it as 2016-10-13",
             )
-    if first_date and (first := meanings.get(stamps[0].date_text)):
+    if first_date and (first := meanings.get(texts[0])):
         orders = [order for order in orders if first[order] == first_date]
         if not orders:
-            raise error(0, f"the date is {quote(stamps[0].date_text)}, but --date is {first_date}")
+            raise table.error(0, f"the date is {quote(texts[0])}, but --date is {first_date}")
+    # Few people put a year of two digits first, so 13/10/16 is read, with a note, as in 2016.
+    likely = [order for order in orders if order != "ymd"] or orders
     for text, meaning in meanings.items():
-        if len(options := sorted({str(meaning[order]) for order in orders})) > 1:
-            raise error(
-                [stamp.date_text for stamp in stamps].index(text),
+        if len(options := sorted({str(meaning[order]) for order in likely})) > 1:
+            raise table.error(
+                texts.index(text),
                 f"{quote(text)} could be {' or '.join(options)}; give the first row's date with "
                 "--date, or write the dates as 2016-10-13",
             )
-    return {text: meaning[orders[0]] for text, meaning in meanings.items()}
+    dates = {text: meaning[likely[0]] for text, meaning in meanings.items()}
+    for text in [text for text, day in dates.items() if meanings[text][orders[-1]] != day][:1]:
+        table.note(f"{quote(text)} was read as {dates[text]}; if it is not, give --date.")
+    return dates
 
 
-def _default_zone(
-    stamps: list[_Stamp], hints: TimeHints, heading: str, error: RowError, notes: list[str]
-) -> tzinfo:
+def _default_zone(table: Table, stamps: list[Stamp], heading: str, given: tzinfo | None) -> tzinfo:
     bare = next((index for index, stamp in enumerate(stamps) if stamp.zone is None), None)
     if bare is None:
-        if hints.zone:
-            notes.append("--timezone was not used, because every time carries its own zone.")
+        if given:
+            table.note("--timezone was not used, because every time carries its own zone.")
         return UTC
-    if zone := hints.zone or _zone_in(heading):
+    if zone := given or zone_in_heading(heading):
         return zone
-    if re.search(r"(?i)local|\b(?:lt|[a-z]{1,2}[sd]t)\b", heading.replace("_", " ")) or any(
+    local = r"(?i)local|\b(?:lt|[a-z]{1,2}[sd]t)\b|(?:utc?|gmt) ?[+-]"
+    if re.search(local, heading.replace("_", " ")) or any(
         stamp.zone and stamp.zone.utcoffset(None) for stamp in stamps
     ):
-        raise error(bare, "the time is local, but its zone is unknown; give --timezone")
-    notes.append("The times carry no zone and were taken as UTC; if they are not, give --timezone.")
+        raise table.error(bare, "the time is local, but its zone is unknown; give --timezone")
+    table.note("The times carry no zone and were taken as UTC; if they are not, give --timezone.")
     return UTC
-
-
-def _zone_in(heading: str) -> tzinfo | None:
-    heading = re.sub(r"(?i)time(?:stamp)?|date|_", " ", heading).replace("\u2212", "-").lower()
-    if match := re.search(_OFFSET, heading):
-        return _fixed_zone(match[0])
-    return next(filter(None, map(_fixed_zone, re.findall(r"[a-z]+", heading))), None)
