@@ -1,6 +1,7 @@
 """What holds for every analyser driver, against the simulator's firmware."""
 
 import math
+import statistics
 
 import pytest
 
@@ -53,6 +54,14 @@ def test_all_see_the_moon_alike(family, tmp_path, reference_y_db):
     # A tinySA takes only some 15,000 looks at the noise here, good for 0.05 dB in Y.
     tolerance_db = 0.2 if "tiny" in family else 0.05
     assert y_factor_db(family, tmp_path) == pytest.approx(reference_y_db, abs=tolerance_db)
+
+
+def test_a_tinysa_grows_steadier_with_the_integration_time(tmp_path):
+    with simulated_analyser("tinysa", tmp_path) as (_, analyser):
+        analyser.configure(PLAN)
+        powers_dbm = [analyser.measure(1).power_dbm for _ in range(20)]
+    # Ten sweeps of 290 looks give 0.08 dB, and one sweep would give 0.25 dB.
+    assert statistics.stdev(powers_dbm) < 0.13
 
 
 @every_family

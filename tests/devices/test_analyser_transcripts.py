@@ -28,6 +28,7 @@ SWE:TIME:AUTO? -> 0
 POW:ATT:AUTO? -> 0
 DET:TRAC1:AUTO? -> 0
 AVER:TYPE:AUTO? -> 0
+TRIG:SOUR? -> EXT1
 INIT:CONT? -> 1
 FREQ:SPAN? -> +2.000000000E+07
 DET:TRAC1? -> POS
@@ -50,6 +51,7 @@ TRAC1:TYPE WRIT !
 AVER OFF !
 SWE:POIN 101 !
 FORM ASC !
+TRIG:SOUR IMM !
 INIT:CONT? -> 0
 FREQ:SPAN? -> +0.0000000000000000E+000
 DET:TRAC1? -> AVER
@@ -58,6 +60,7 @@ TRAC1:TYPE? -> WRIT
 AVER? -> 0
 SWE:POIN? -> +101
 FORM? -> ASC,8
+TRIG:SOUR? -> IMM
 FREQ:CENT 1420405752 !
 BAND:RES 100000 !
 BAND:VID 10 !
@@ -140,6 +143,25 @@ def test_a_damaged_trace_is_refused(reply):
         replies.trace(reply)
 
 
+@pytest.mark.parametrize(
+    ("reply", "sent", "same"),
+    [
+        ("ASC,+0", "ASC,0", True),
+        ("ASCII", "ASC", True),
+        ("ASC,8", "ASC", True),
+        ('"SA"', "SA", True),
+        ("+1.00000000E+002", "100", True),
+        ("0", "OFF", True),
+        ("REAL,64", "REAL,32", False),
+        ("DBMV", "DBM", False),
+        ("AVER", "RMS", False),
+        ("", "ON", False),
+    ],
+)
+def test_a_setting_agrees_in_any_spelling_and_no_other_does(reply, sent, same):
+    assert replies.agrees(reply, sent) == same
+
+
 def shell(command, reply=b""):
     return command + b"\r", command + b"\r\n" + reply + b"ch> "
 
@@ -162,7 +184,7 @@ TINYSA_SESSION = [
     *map(shell, [b"pause", b"sweep cw 1420405752", b"rbw 850", b"attenuate 10"]),
     *tinysa_settings(b"1420405752 1420405752", b"850kHz", b"10.00"),
     shell(b"zero", b"usage: zero {level}\r\n174dBm\r\n"),
-    shell(b"sweeptime 0.5"),
+    shell(b"sweeptime 0.1"),
     # Low bytes that are a closing brace, a line feed and an x.
     shell(b"scanraw 1420405752 1420405752 3", b"{x\x7d\x0cx\x0a\x0dx\x78\x0c}"),
     *map(shell, [b"sweep 0 800000000", b"rbw 0.2", b"attenuate 0", b"sweeptime 0.08"]),
@@ -178,7 +200,7 @@ def test_tinysa_ultra():
     ):
         assert analyser.configure(MeasurementPlan(rbw_hz=1e6)).rbw_hz == 850e3
         # -74.094, -69.688 and -74.25 dBm are 38.96, 107.46 and 37.58 pW.
-        assert analyser.measure(0.5).power_dbm == pytest.approx(-72.123, abs=0.001)
+        assert analyser.measure(0.1).power_dbm == pytest.approx(-72.123, abs=0.001)
         analyser.restore()
 
 

@@ -115,7 +115,7 @@ def assert_sound(analyser, integration_s):
 def test_serial_instrument_replies(driver, session, data):
     analyser = analyser_at(NOWHERE, driver, if_hz=analysers.HYDROGEN_HZ)
     analyser._link = Playback(data.draw(one_damaged(session)), piece=64)
-    assert_sound(analyser, 0.5)
+    assert_sound(analyser, 0.1 if driver == "tinysa" else 0.5)
 
 
 X_SERIES_QUERIES = [

@@ -58,6 +58,14 @@ def test_a_move_beyond_its_limits_is_explained(rotctld):
         assert rotator.position() == Position(0, 0)
 
 
+def test_the_daemons_limits_are_compared_with_the_mounts(rotctld):
+    with rotctld("-m", 1, "-C", "min_az=-10,max_el=85") as (_, rotator):
+        rotator.open()
+        rotator.check_reach(Position(-10, 0), Position(450, 85))
+        with pytest.raises(DeviceError, match="from azimuth -10°, elevation 0° to azimuth 450°"):
+            rotator.check_reach(Position(0, 5), Position(360, 88))
+
+
 def test_a_restarted_daemon_is_found_again(rotctld):
     with rotctld("-m", 1) as (server, rotator):
         rotator.open()

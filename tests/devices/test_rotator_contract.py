@@ -59,6 +59,16 @@ def test_the_cable_wrap_is_kept_or_refused_but_never_changed(protocol, tmp_path)
             assert rotator.position().az_deg == (az_deg if az_deg in reach else before_deg)
 
 
+def test_limits_that_the_protocol_cannot_reach_are_found_without_moving(protocol, tmp_path):
+    with simulated_rotator(protocol, tmp_path) as (sim, rotator):
+        rotator.open()
+        rotator.check_reach(Position(0, 0), Position(360, 90))
+        for low, high in [((-200, 5), (360, 90)), ((0, 5), (600, 90)), ((0, -25), (360, 90))]:
+            with pytest.raises(DeviceError, match="keep the mount's limits within"):
+                rotator.check_reach(Position(*low), Position(*high))
+        assert sim.dish()["moves"] == 0
+
+
 def test_stop_halts_a_slew(protocol, tmp_path):
     with simulated_rotator(protocol, tmp_path) as (sim, rotator):
         rotator.move_to(Position(20, 10))

@@ -11,17 +11,26 @@ from moongt_edge.devices.analysers.notes import FILE_NAME
 from moongt_edge.devices.analysers.scpi.profile import BUILT_IN, built_in_profiles, load_profile
 from moongt_edge.devices.interfaces import DeviceError, MeasurementPlan
 from moongt_schemas.errors import InputError
-from tests.devices.rigs import PLAN, SCPI_FAMILIES, analyser_at, front_panel, simulated_analyser
+from tests.devices.rigs import (
+    BRIEF_S,
+    PLAN,
+    SCPI_FAMILIES,
+    analyser_at,
+    eventually,
+    front_panel,
+    simulated_analyser,
+)
 
 EXAMPLE_PROFILE = Path(__file__).parents[2] / "examples" / "fsh_profile.toml"
 
 # What an operator might leave on the screen, in each family's own words.
 _COMMON = ["FREQ:SPAN 2E7", "FREQ:CENT 7.2E8", "BWID:VID 1000", "FORM REAL,32", "INIT:CONT ON"]
 _KEYSIGHT = ["UNIT:POW DBUV", "POW:ATT 20", "DISP:WIND:TRAC:Y:RLEV 5", "DET POS", "AVER ON"]
-_RIGOL = ["UNIT:POW DBUV", "POW:RF:ATT 20", "TRAC1:MODE MAXH", "DET:FUNC VAV"]
+_TRIGGERED = "TRIG:SEQ:SOUR EXT"
+_RIGOL = ["UNIT:POW DBUV", "POW:RF:ATT 20", "TRAC1:MODE MAXH", "DET:FUNC VAV", _TRIGGERED]
 OPERATORS = {
-    "xseries": [*_COMMON, *_KEYSIGHT, "TRAC1:TYPE MAXH"],
-    "psa": [*_COMMON, *_KEYSIGHT, "TRAC1:MODE VIEW"],
+    "xseries": [*_COMMON, *_KEYSIGHT, "TRAC1:TYPE MAXH", _TRIGGERED],
+    "psa": [*_COMMON, *_KEYSIGHT, "TRAC1:MODE VIEW", _TRIGGERED],
     "esa": [*_COMMON, *_KEYSIGHT, "TRAC1:MODE MAXH"],
     "fieldfox": ['INST "SA"', *_COMMON, "AMPL:UNIT DBUV", "POW:ATT 20", "TRAC1:TYPE AVG"],
     "rohde_schwarz": [*_COMMON, "INP:ATT 20", "DET AVER", "DISP:TRAC1:MODE AVER", "SWE:COUN 50"],
@@ -83,6 +92,48 @@ def test_the_operators_settings_come_back(family, killed, tmp_path):
         assert panel_of(sim, family) == before
         assert front_panel(sim, "SYST:ERR?")[0].lstrip("+").startswith("0,")
         assert not (tmp_path / FILE_NAME).exists()
+
+
+def test_a_model_that_lacks_a_coupling_is_asked_for_it_once_and_still_used(tmp_path, caplog):
+    text = (BUILT_IN / "keysight_x_series.toml").read_text()
+    text = text.replace('"BAND:VID:AUTO"', '"BAND:VID:RAT:AUTO"').replace("TRIG:SOUR", "TRIG:MODE")
+    (profile := tmp_path / "profile.toml").write_text(text)
+    caplog.set_level("INFO")
+    with simulated_analyser("xseries", tmp_path, profile=profile, timeout_s=BRIEF_S) as rig:
+        sim, analyser = rig
+        for _ in range(2):
+            eventually(lambda: analyser.configure(PLAN))
+            assert -70 < eventually(lambda: analyser.measure(1)).power_dbm < -20
+            eventually(analyser.restore)
+        assert front_panel(sim, "BAND:RES:AUTO?") == ["1"]
+    assert caplog.text.count("does not know") == 2
+
+
+def test_a_late_answer_is_not_taken_for_a_missing_coupling(tmp_path, monkeypatch):
+    with simulated_analyser("xseries", tmp_path) as (sim, analyser):
+        query = analyser._visa.query
+
+        def fail_once(command, **options):
+            if command != "BAND:RES:AUTO?":
+                return query(command, **options)
+            monkeypatch.undo()
+            raise DeviceError("no answer")
+
+        monkeypatch.setattr(analyser._visa, "query", fail_once)
+        with pytest.raises(DeviceError, match="no answer"):
+            analyser.configure(PLAN)
+        analyser.configure(PLAN)
+        analyser.restore()
+        assert front_panel(sim, "BAND:RES:AUTO?") == ["1"]
+
+
+def test_a_sweep_that_waits_for_a_trigger_gives_no_sample(tmp_path):
+    with simulated_analyser("xseries", tmp_path, timeout_s=BRIEF_S) as (sim, analyser):
+        eventually(lambda: analyser.configure(PLAN))
+        front_panel(sim, "TRIG:SOUR EXT")
+        with pytest.raises(DeviceError, match="no answer in time"):
+            analyser.measure(0.1)
+        assert -70 < eventually(lambda: analyser.measure(0.1)).power_dbm < -20
 
 
 def test_a_fieldfox_is_taken_out_of_a_mode_that_transmits_and_put_back(tmp_path):

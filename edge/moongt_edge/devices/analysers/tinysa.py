@@ -12,6 +12,7 @@ from moongt_edge.devices.links.choice import make_link
 from moongt_edge.devices.settings import AnalyserSettings
 from moongt_schemas.observation import InstrumentSettings
 
+_SWEEP_S = 0.1
 _PROMPT = rb"ch> "
 _VALUE = re.compile(r"(-?\d{1,12}(?:\.\d{1,9})?) ?([kMmu]?)(?:Hz|s|dBm?)?", re.ASCII)
 _SWEEP = re.compile(r"(\d{1,11}) (\d{1,11}) ([1-9]\d{0,2})", re.ASCII)
@@ -74,6 +75,8 @@ class TinySa(AnalyserDriver):
         }
 
     def _sample(self, integration_s: float, sweeps: int) -> Sample:
+        # A point is one look at the noise however slow the sweep, so only more sweeps help.
+        sweeps = max(sweeps, round(integration_s / _SWEEP_S))
         sweep_s = integration_s / sweeps
         if sweep_s != self._sweep_s:
             self._set(f"sweeptime {sweep_s:g}")

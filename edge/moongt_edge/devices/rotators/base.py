@@ -94,6 +94,21 @@ class RotatorDriver(ABC):
             self.send_stop()
         self._start_gap()
 
+    def reach(self) -> tuple[Position, Position]:
+        """The least and the greatest angles that it accepts. Valid after `open`."""
+        (az_low, az_high), (el_low, el_high) = self.az_range_deg, self.el_range_deg
+        return Position(az_low, el_low), Position(az_high, el_high)
+
+    def check_reach(self, low: Position, high: Position) -> None:
+        """Raises `DeviceError` if the mount's limits allow a move that would be refused."""
+        least, most = self.reach()
+        az_fits = least.az_deg <= low.az_deg and high.az_deg <= most.az_deg
+        if not (az_fits and least.el_deg <= low.el_deg and high.el_deg <= most.el_deg):
+            raise DeviceError(
+                f"{self.link.address} can be sent only from {_in_words(least)} to "
+                f"{_in_words(most)}; keep the mount's limits within that"
+            )
+
     def close(self) -> None:
         self._identified = False
         self.link.close()

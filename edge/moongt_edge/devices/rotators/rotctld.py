@@ -6,6 +6,8 @@ from moongt_edge.devices.interfaces import DeviceError, Position
 from moongt_edge.devices.rotators.base import RotatorDriver
 
 _ANGLE = rb"(-?\d{1,4}(?:[.,]\d+)?)\r?\n"
+# The version, the model and the limits, which Hamlib 3 gives without their names.
+_STATE = rb"\A\d{1,3}\r?\n(\d{1,6})\r?\n" + (rb"(?:m.._..=)?" + _ANGLE) * 4
 _POSITION = re.compile(rb"Azimuth: " + _ANGLE + rb"Elevation: " + _ANGLE)
 
 _OUT_OF_RANGE = "out of range; keep the mount's limits within those of rotctld"
@@ -35,11 +37,12 @@ _STEPS_DEG = {
 class Rotctld(RotatorDriver):
     protocol_step_deg = 0.01
     _model = 0
+    _limits_deg: list[float]
 
     def identify(self) -> str:
-        # Only the first two lines of the state are the same in all versions of Hamlib.
         self.link.send(b"\\dump_state\n")
-        self._model = int(self.link.expect(rb"\A\d{1,3}\r?\n(\d{1,6})\r?\n")[1])
+        model, *limits = self.link.expect(_STATE).groups()
+        self._model, self._limits_deg = int(model), [_degrees(limit) for limit in limits]
         self.protocol_step_deg = _STEPS_DEG.get(self._model, 0.01)
         if self._model == _ROT2PROG_MODEL and self.settings.step_deg:
             # Its step is a menu setting that rotctld does not tell, so the user's word is taken.
@@ -58,7 +61,14 @@ class Rotctld(RotatorDriver):
                 f"rotctld at {self.link.address} gave no position but {reply[:60]!r}; "
                 "check the controller behind it"
             )
-        return Position(*(float(angle.replace(b",", b".")) for angle in match.groups()))
+        return Position(*map(_degrees, match.groups()))
+
+    def reach(self) -> tuple[Position, Position]:
+        least, most = super().reach()
+        az_low, az_high, el_low, el_high = self._limits_deg
+        return Position(max(az_low, least.az_deg), el_low), Position(
+            min(az_high, most.az_deg), el_high
+        )
 
     def send_move(self, target: Position) -> None:
         # Hamlib truncates for SPID, so a value exactly on a step may fall to the one below.
@@ -78,3 +88,7 @@ class Rotctld(RotatorDriver):
                 f"rotctld at {self.link.address} answered {command!r} with error {code}: {cause}"
             )
         return reply[1]
+
+
+def _degrees(text: bytes) -> float:
+    return float(text.replace(b",", b"."))  # The daemon prints in its own locale.

@@ -50,6 +50,7 @@ _COMMON = {
     "continuous": ":INITiate:CONTinuous",
     "initiate": ":INITiate[:IMMediate]",
     "abort": ":ABORt",
+    "trigger": ":TRIGger[:SEQuence]:SOURce",
     "attenuation": "[:SENSe]:POWer[:RF]:ATTenuation",
     "attenuation_auto": "[:SENSe]:POWer[:RF]:ATTenuation:AUTO",
     "preamp": "[:SENSe]:POWer[:RF]:GAIN[:STATe]",
@@ -76,6 +77,7 @@ _COMMON_WORDS = {
     "trace_mode": {**_HOLDS, "VIEW": "view"},
     "format": {"ASCii": "ascii", "REAL,32": "f4"},
     "byte_order": {"NORMal": ">", "SWAPped": "<"},
+    "trigger": {"IMMediate": "free", "VIDeo": "waiting", "EXTernal": "waiting"},
     "unit": {"DBM": "dbm", "DBMV": "dbmv", "DBUV": "dbuv", "W": "watt"},
 }
 
@@ -147,6 +149,7 @@ _FIELDFOX = Family(
         "marker_on",
         "sweep_time_auto",
         "operation",
+        "trigger",
         detector="[:SENSe]:DETector:FUNCtion",
         trace_mode=":TRACe#:TYPE",
         trace=":TRACe#:DATA",
@@ -220,6 +223,7 @@ _RIGOL_DSA = Family(
         "average_type",
         "points",
         count=":TRACe:AVERage:COUNt",
+        trigger=":TRIGger:SEQuence:SOURce",
         reference=":DISPlay:WINdow:TRACe:Y[:SCALe]:RLEVel",
         division=":DISPlay:WINdow:TRACe:Y[:SCALe]:PDIVision",
     ),
@@ -250,6 +254,12 @@ _RIGOL_RSA = Family(
     ),
     words=_RIGOL_DSA.words
     | {
+        "detector": {
+            **_PEAKS,
+            "NORMal": "peak",
+            "RAVerage|RMS": "power",
+            "AVERage|VAVerage": "voltage",
+        },
         "average_type": {"LOG": "log", "RMS": "power", "SCALar": "voltage"},
         "trace_mode": {**_HOLDS, "AVERage": "average"},
     },

@@ -46,7 +46,7 @@ class ScpiAnalyser(Firmware):
             except ScpiError as error:
                 self._errors.append(error)
                 continue
-            if statement.query:
+            if statement.query and answer is not None:
                 answers.append(answer.encode() if isinstance(answer, str) else answer)
         if answers:
             yield b";".join(answers) + b"\n"
@@ -57,7 +57,7 @@ class ScpiAnalyser(Firmware):
         forms = self._family.headers.items()
         return next((name for name, form in forms if syntax.matches(form, header)), None)
 
-    def _execute(self, statement: Statement) -> Generator[Until, None, str | bytes]:
+    def _execute(self, statement: Statement) -> Generator[Until, None, str | bytes | None]:
         name = self._name_of(statement.header)
         elsewhere = self._panel.meaning("instrument") not in (None, "spectrum")
         if name is None or (elsewhere and name not in _IN_EVERY_APPLICATION):
@@ -66,6 +66,8 @@ class ScpiAnalyser(Firmware):
         if self._sweep_start_s is not None:
             end = Until(self._sweep_start_s + sweep.duration_s(self._panel))
             polling = name in ("operation", "*ESR") and statement.query
+            if self._untriggered and name == "*OPC":
+                return None
             if name == "*WAI" or (name == "*OPC" and statement.query):
                 yield end
                 self._collect(finished=True)
@@ -79,8 +81,13 @@ class ScpiAnalyser(Firmware):
         self._command(name, statement.argument)
         return ""
 
+    @property
+    def _untriggered(self) -> bool:
+        """Nothing is wired to the trigger input, and noise never reaches the video level."""
+        return self._panel.meaning("trigger") == "waiting"
+
     def _collect(self, *, finished: bool = False) -> None:
-        if self._sweep_start_s is None:
+        if self._sweep_start_s is None or self._untriggered:
             return
         if finished or self.rig.clock.now() >= self._sweep_start_s + sweep.duration_s(self._panel):
             self._acquire(self._sweep_start_s)

@@ -54,7 +54,7 @@ class Panel:
         if name in self.switches:
             return str(int(self.switches[name]))
         if name in self.words:
-            word = syntax.short_form(self.words[name])
+            word = syntax.short_form(self.words[name]).partition("|")[0]
             # A family with several applications quotes the name of the one that runs.
             return (
                 f'"{word}"' if name == "instrument" and len(self._family.words[name]) > 1 else word

@@ -1,5 +1,6 @@
 """Noise power from a SCPI spectrum analyser: single zero-span sweeps with a power detector."""
 
+import logging
 import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -15,9 +16,11 @@ from moongt_edge.devices.analysers.scpi.profile import (
     load_profile,
 )
 from moongt_edge.devices.analysers.scpi.visa import Visa
-from moongt_edge.devices.interfaces import MeasurementPlan, Sample
+from moongt_edge.devices.interfaces import DeviceError, MeasurementPlan, Sample
 from moongt_edge.devices.settings import AnalyserSettings
 from moongt_schemas.observation import InstrumentSettings
+
+log = logging.getLogger(__name__)
 
 _POLL_S = 0.01
 _WIDEST_COMMON_VBW_HZ = 3e6
@@ -42,6 +45,7 @@ class ScpiAnalyser(AnalyserDriver):
         self._visa = Visa(settings.address, settings.baud, settings.timeout_s)
         self._scpi = Dialogue(self._visa, settings.address)
         self._sweep_s: float | None = None
+        self._unknown: set[tuple[str, str]] = set()
 
     def _connect(self) -> str:
         self._visa.open()
@@ -76,7 +80,9 @@ class ScpiAnalyser(AnalyserDriver):
             headers.attenuation: self._settings.attenuation_db,
             headers.reference_level: self._settings.reference_level_dbm,
         }
-        self._note([*profile.couplings, *exact, *numbers, headers.sweep_time])
+        self._note_if_known([*profile.couplings, *profile.if_known])
+        self._note([*exact, *numbers, headers.sweep_time])
+        exact |= {h: v for h, v in profile.if_known.items() if not self._lacks(h)}
         self._set_exactly(exact)
         for header, number in numbers.items():
             self._set(header, number)
@@ -91,6 +97,25 @@ class ScpiAnalyser(AnalyserDriver):
 
     def _note(self, headers: Iterable[str]) -> None:
         self._notes.add(self._identity, {header: self._scpi.read(header) for header in headers})
+
+    def _note_if_known(self, headers: Iterable[str]) -> None:
+        """An unknown query gets no reply. Only the error queue tells that from a bad link."""
+        values = {}
+        for header in headers:
+            try:
+                if not self._lacks(header):
+                    values[header] = self._scpi.read(header)
+            except DeviceError:
+                same = self._profile.errors and self._connect() == self._identity
+                errors = self._scpi.take_errors(self._profile.errors) if same else []
+                if not any(map(replies.is_command_error, errors)):
+                    raise
+                log.info("%s does not know %s; carrying on without it", self._identity, header)
+                self._unknown.add((self._identity, header))
+        self._notes.add(self._identity, values)
+
+    def _lacks(self, header: str) -> bool:
+        return (self._identity, header) in self._unknown
 
     def _set(self, header: str, value: str | float) -> None:
         self._scpi.set(header, value)

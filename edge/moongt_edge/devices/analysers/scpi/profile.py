@@ -87,6 +87,8 @@ class Profile(Section):
     """Set before anything else is read, and restored last: the mode and the unit."""
     fixed: dict[Header, Value] = Field(default_factory=dict)
     """Whatever else gives one fresh sweep of true power, as text."""
+    if_known: dict[Header, Value] = Field(default_factory=dict)
+    """As `fixed`, but passed over on a model that does not know the header, as couplings are."""
     sweeping: StatusBits | None = None
     """Set while a sweep runs, for a model whose `*OPC?` does not wait."""
     overload: StatusBits | None = None

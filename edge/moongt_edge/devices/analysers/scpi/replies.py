@@ -44,13 +44,25 @@ def error(reply: str) -> str | None:
     return reply if int(match[1]) else None
 
 
+def is_command_error(entry: str) -> bool:
+    """Whether an entry of the error queue says that a command was not understood."""
+    return -199 <= int(entry.partition(",")[0]) <= -100
+
+
 def agrees(reply: str, sent: str) -> bool:
     """Whether a setting reads back as sent, given SCPI's short forms, quotes and ON for 1."""
-    found, wanted = _plain(reply), _plain(sent)
+    # A field that only one side gives is a default, as the 8 of ASC,8 is.
+    fields = zip(reply.split(","), sent.split(","), strict=False)
+    return all(_same(_plain(found), _plain(wanted)) for found, wanted in fields)
+
+
+def _same(found: str, wanted: str) -> bool:
     if _NUMBER.fullmatch(found) and _NUMBER.fullmatch(wanted):
         return math.isclose(float(found), float(wanted), rel_tol=1e-6)
     shorter, longer = sorted((found, wanted), key=len)
-    return found == wanted or (len(shorter) >= 3 and longer.startswith(shorter))
+    # DBM is not short for DBMV.
+    abbreviates = len(shorter) >= 3 and shorter != "DBM" and longer.startswith(shorter)
+    return found == wanted or abbreviates
 
 
 def _plain(value: str) -> str:
