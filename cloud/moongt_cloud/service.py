@@ -39,7 +39,7 @@ _RETRY_S = 1.0
 
 
 def serve(settings: ConsumerSettings, stop: threading.Event) -> None:
-    """Runs until `stop` is set. It waits for a broker that is not up, and a while for a database."""
+    """Runs until `stop` is set. It waits for the broker, and for a while for the database."""
     engine = _wait_for_database(settings, stop)
     if engine is None:
         return

@@ -2,16 +2,16 @@
 
 import contextlib
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from sqlalchemy import Connection, Engine, Table, exists, func, insert, select
-from sqlalchemy.exc import DBAPIError
 
 from moongt_cloud.record.replacing import replacing
 from moongt_cloud.store import alarm_tables
-from moongt_cloud.store.database import cause_of, name_of, open_database
+from moongt_cloud.store.database import explained, name_of, open_database
 from moongt_cloud.store.tables import lease
 from moongt_schemas.errors import InputError
 
@@ -37,12 +37,24 @@ def restore(path: Path, location: str) -> Counts:
         raise InputError(f"{path} is in use or was not closed; make a backup with `moongt backup`")
     # Opening an old backup migrates it, so that happens to a copy.
     with tempfile.TemporaryDirectory() as folder:
-        copy = shutil.copyfile(path, Path(folder) / path.name)
-        with _opened(copy) as backup, _opened(location) as engine:
-            try:
+        copy = shutil.copyfile(path, Path(folder) / "backup")
+        try:
+            _check_whole(copy)
+            with _opened(copy) as backup, _opened(location) as engine, explained(engine):
                 return _copy(backup, engine)
-            except DBAPIError as error:
-                raise InputError(f"nothing was restored from {path}: {cause_of(error)}") from None
+        except InputError as error:
+            cause = str(error).replace(str(copy), str(path))
+            raise InputError(f"nothing was restored: {cause}") from None
+
+
+def _check_whole(path: Path) -> None:
+    with contextlib.closing(sqlite3.connect(path)) as backup:
+        try:
+            whole = backup.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
+        except sqlite3.DatabaseError:
+            whole = False
+    if not whole:
+        raise InputError(f"{path} is damaged or is no backup; take another copy")
 
 
 @contextlib.contextmanager

@@ -15,10 +15,11 @@ def hold_lease(connection: Connection, holder: str, now_utc: datetime) -> bool:
     values = {"holder": holder, "expires_utc": now_utc + LEASE}
     # A lease that ends too far ahead was written before a clock was set back.
     lapsed = ~lease.c.expires_utc.between(now_utc, now_utc + 4 * LEASE)
+    free = (lease.c.holder == holder) | lapsed
     statement = (
         insert_into(connection, lease)
         .values(id=1, **values)
-        .on_conflict_do_update(["id"], set_=values, where=(lease.c.holder == holder) | lapsed)
+        .on_conflict_do_update(index_elements=["id"], set_=values, where=free)
     )
     return connection.scalar(statement.returning(lease.c.id)) is not None
 

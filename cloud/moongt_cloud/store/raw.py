@@ -135,7 +135,7 @@ def _lock_observations(
     names = (observations.c.station, observations.c.observation_id)
     rows = connection.execute(
         insert_into(connection, observations)
-        .on_conflict_do_update(names, set_={"messages_received": observations.c.messages_received})
+        .on_conflict_do_update(index_elements=names, set_={"pending": observations.c.pending})
         .returning(*names, observations.c.id, observations.c.stream_id, *_PROGRESS),
         [
             {"station": station, "observation_id": name, "stream_id": stream, **empty}
