@@ -1,12 +1,16 @@
 """Simulated physics through the real reduction and alert engine: delays, false alarms, causes."""
 
 import math
+import multiprocessing
+import os
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from benchmarks.detection.stations import FAULTS, Site
-from benchmarks.detection.trials import Record, plan_faults, run_station
+from benchmarks.detection.trials import plan_faults, run_station
 from moongt_cloud.store.database import open_database
 
 FIRST_SEED = 1000
@@ -16,39 +20,47 @@ STEPS_DB = (0.3, 0.5, 1.0)
 
 def run(quick):
     stations, days = (2, 120) if quick else (50, 731)
-    return figures(simulate(range(FIRST_SEED, FIRST_SEED + stations), days), stations * days)
+    seeds, records = range(FIRST_SEED, FIRST_SEED + stations), []
+    # The matrices are small: a process for each core does better than threads in each.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        for record in pool.map(partial(simulate, days=days), seeds):
+            records.append(record)
+            print(f"station {len(records)} of {stations}", file=sys.stderr)
+    return figures(records, days)
 
 
-def simulate(seeds, days):
-    record = Record()
+def simulate(seed, days):
+    """One station, alone in its database."""
+    site = Site(seed)
     with tempfile.TemporaryDirectory() as folder:
         database = open_database(Path(folder) / "detection.db")
-        for done, seed in enumerate(seeds, 1):
-            site = Site(seed)
-            # Never committed, so each station starts alone in an empty database.
-            with database.connect() as connection:
-                run_station(connection, site, days, plan_faults(site, days, STEPS_DB), record)
-            print(f"station {done} of {len(seeds)}", file=sys.stderr)
+        with database.connect() as connection:
+            record = run_station(connection, site, days, plan_faults(site, days, STEPS_DB))
         database.dispose()
     return record
 
 
-def figures(record, station_days):
-    years = station_days / 365.25
-    large = [t for t in record.trials if t.fault.loss_db >= 0.5 and not t.fault.over_days]
+def figures(records, days):
+    years = len(records) * days / 365.25
+    trials = [trial for record in records for trial in record.trials]
+    observations = sum(record.observations for record in records)
+    false_alarms = sum(len(record.false_alarms) for record in records)
+    large = [t for t in trials if t.fault.loss_db >= 0.5 and not t.fault.over_days]
     return {
-        **_catches(record.trials, "moongt"),
-        "false_alarms_per_station_year": len(record.false_alarms) / years,
+        **_catches(trials, "moongt"),
+        "false_alarms_per_station_year": false_alarms / years,
         "diagnosis_right": _right(large),
         "healthy_station_years": years,
-        "healthy_observations": record.observations,
-        "valid_share": record.valid / record.observations,
-        "false_alarms": len(record.false_alarms),
-        "fault_trials": len(record.trials),
-        "by_fault": [_row(key, record.trials, large) for key in FAULTS],
+        "healthy_observations": observations,
+        "valid_share": sum(record.valid for record in records) / observations,
+        "false_alarms": false_alarms,
+        "fault_trials": len(trials),
+        "caught_as_no_result": sum(t.moongt.kind == "no_result" for t in trials if t.moongt),
+        "by_fault": [_row(key, trials, large) for key in FAULTS],
         "plain_threshold": {
-            **_catches(record.trials, "plain"),
-            "false_alarms_per_station_year": record.plain_false_alarms / years,
+            **_catches(trials, "plain"),
+            "false_alarms_per_station_year": sum(r.plain_false_alarms for r in records) / years,
         },
     }
 

@@ -21,6 +21,7 @@ class Catch:
     observations: int
     """Valid ones since the fault began."""
     true_loss_db: float
+    kind: str | None = None
     cause: str | None = None
 
 
@@ -53,7 +54,8 @@ def plan_faults(site, days, steps_db):
     return sorted(faults, key=lambda fault: fault.at_utc)
 
 
-def run_station(connection, site, days, faults, record):
+def run_station(connection, site, days, faults):
+    record = Record()
     times = site.times(days + DRIFT_DAYS + 30)
     moongt, plain, faults = Moongt(connection), PlainThreshold(), list(faults)
     for index, time_utc in enumerate(times):
@@ -67,8 +69,8 @@ def run_station(connection, site, days, faults, record):
         plain.add(result)
         record.observations += 1
         record.valid += result.valid
-    record.false_alarms += [(site.seed, alarm) for alarm in moongt.alarms]
-    record.plain_false_alarms += plain.raised
+    record.false_alarms, record.plain_false_alarms = moongt.alarms, plain.raised
+    return record
 
 
 def _try(site, fault, times, moongt, plain):
@@ -86,7 +88,9 @@ def _try(site, fault, times, moongt, plain):
             a for a in moongt.alarms if a.alarm_id not in earlier and a.state is AlarmState.RAISED
         ]
         if new and not trial.moongt:
-            trial.moongt = Catch(valid, site.true_loss_db(time_utc, fault), new[0].cause)
+            trial.moongt = Catch(
+                valid, site.true_loss_db(time_utc, fault), new[0].kind, new[0].cause
+            )
         if plain.raised > plain_earlier and not trial.plain:
             trial.plain = Catch(valid, site.true_loss_db(time_utc, fault))
         if trial.moongt and trial.plain:

@@ -41,6 +41,7 @@ def a_result(
         "sky_contrast_db": 1 - noise + rng.gauss(0, 0.1),
         "focus_loss_db": 0.1 + focus + rng.gauss(0, 0.03),
         "pointing_loss_db": 0.02 + pointing,
+        "scan_scatter_db": rng.uniform(0.007, 0.01),
     }
     return Result(**figures | keys)
 

@@ -4,8 +4,10 @@ import pytest
 from typer.testing import CliRunner
 
 from moongt_cloud.cli.main import app
+from moongt_cloud.store import alarm_store, stations
+from moongt_cloud.store.results import save_result
 from moongt_schemas.errors import InputError
-from tests.alerts.series import START
+from tests.alerts.series import START, a_result, a_status
 
 
 def moongt(*arguments):
@@ -28,6 +30,20 @@ def test_list_acknowledge_and_new_baseline(alarms):
     assert alarms("list") == "No alarms.\n"
     (old,) = json.loads(alarms("list", "--all", "--json"))["alarms"]
     assert old["summary"].startswith("A new baseline was taken.")
+
+
+def test_a_baseline_can_start_at_a_repair_that_is_past(alarms, consumer):
+    consumer.do(stations.save_status, a_status(START), START)
+    for index in range(24):
+        consumer.do(save_result, a_result(index, noise=1 if index < 12 else -0.5))
+    answer = json.loads(
+        alarms("new-baseline", "alpha", "--since", "2026-03-04T01:00+01:00", "--json")
+    )
+    assert answer["since_utc"] == "2026-03-04T00:00:00Z"
+    baseline = consumer.do(alarm_store.baselines)["alpha"]
+    assert (baseline.observations, round(baseline.gt_dbk, 1)) == (12, 38.5)
+    with pytest.raises(InputError, match="future"):
+        alarms("new-baseline", "alpha", "--since", "2200-01-01")
 
 
 def test_maintenance_windows(alarms):

@@ -52,6 +52,20 @@ def test_a_drift_is_not_absorbed_however_slow(days_to_half_a_db):
     assert drift(index)["surface"] < 0.4
 
 
+def test_a_drift_that_starts_with_the_baseline_is_not_learnt_away():
+    def drift(index):
+        return {"surface": 0.5 * index / (PER_DAY * 90)}
+
+    assert drift(feed(Detector(), range(PER_DAY * 90), keys_at=drift))["surface"] < 0.4
+
+
+def test_a_fall_from_a_lasting_improvement_is_stated_as_a_loss():
+    detector = settled()
+    assert feed(detector, range(200, 1200), surface=-0.5) is None
+    assert feed(detector, range(1200, 1205), surface=-0.1) is not None
+    assert detector.run_below_baseline_db == pytest.approx(0.4, abs=0.1)
+
+
 def test_the_moons_yearly_swing_is_tolerated_and_a_step_still_shows_at_its_peak():
     def season(index):
         day = at(index).timetuple().tm_yday
@@ -78,11 +92,18 @@ def test_a_noisy_station_gets_wider_limits_even_if_it_claims_otherwise():
     assert feed(detector, range(2000, 2006), sigma=0.25, noise=1.2) is not None
 
 
+def test_a_cloudy_spell_that_cannot_be_measured_raises_nothing_but_a_large_loss_does():
+    blind = {"sky_contrast_db": None, "clear_repeatability_db": 0.4}
+    detector = settled(count=40, **blind)
+    assert feed(detector, range(40, 70), noise=0.6, **blind) is None
+    assert feed(detector, range(70, 74), noise=1.6, **blind) is not None
+
+
 def test_the_state_stays_small_at_any_cadence():
     def hourly(index):
         return {"time_utc": at(0) + timedelta(hours=index)}
 
-    detector = settled(count=1000, keys_at=hourly)
+    detector = settled(count=900, keys_at=hourly)
     assert detector.frozen
     assert len(detector.learnt) + len(detector.recent) + len(detector.run) < 140
 
@@ -109,6 +130,21 @@ def test_each_kind_of_loss_is_named(loss, cause, local):
 
 def test_noise_that_comes_with_bursts_is_interference():
     assert diagnose(tripped(noise=0.6), interfered_share=0.5).cause == "interference"
+
+
+def test_flicker_is_caught_and_named_although_it_blurs_the_results():
+    detector = settled(count=40)
+    assert feed(detector, range(40, 43), noise=0.3, sigma=0.4, scan_scatter_db=0.2) is not None
+    assert diagnose(detector).cause == "interference"
+    assert detector.run_loss_db == pytest.approx(0.3, abs=0.1)
+
+
+def test_a_narrower_bandwidth_is_not_taken_for_a_transmitter():
+    assert feed(settled(count=40), range(40, 200), scan_scatter_db=0.08) is None
+
+
+def test_more_gain_or_bandwidth_is_not_taken_for_noise():
+    assert diagnose(tripped(surface=0.6, clear_off_dbm=-50)).cause == "focus_or_surface"
 
 
 def test_an_amplifier_that_loses_gain_is_still_a_noisy_receiver():

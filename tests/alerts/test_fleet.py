@@ -23,6 +23,18 @@ def test_a_shift_that_all_show_is_one_alarm_about_the_model(fleet):
     assert fleet.told() == [f"{SHIFT} raised", f"{SHIFT} cleared"]
 
 
+def test_a_rise_is_reported_only_if_all_show_it(fleet):
+    for index in range(150, 154):
+        fleet.results([index], "a", surface=-0.5)
+        fleet.results([index], "b", "c", "d")
+    fleet.results(range(154, 157), *ALL)
+    assert not fleet.told()
+    fleet.results(range(157, 161), *ALL, surface=-0.5)
+    assert "dB high" in fleet.open()[0].summary
+    fleet.results(range(161, 165), *ALL)
+    assert fleet.told() == [f"{SHIFT} raised", f"{SHIFT} cleared"]
+
+
 def test_the_first_station_to_see_the_moon_waits_for_the_others(fleet):
     for station in ALL:
         fleet.results(range(12, 15), station, surface=1)

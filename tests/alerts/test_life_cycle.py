@@ -70,6 +70,15 @@ def test_spoiled_results_are_left_out(consumer):
     assert not consumer.told()
 
 
+def test_two_days_of_spoiled_results_are_reported_even_after_one_from_a_wrong_clock(consumer):
+    consumer.results([40_000], valid=False, reason="the Moon was below the horizon")
+    consumer.results(range(10))
+    consumer.results(range(10, 16), valid=False, reason="noisy", scan_scatter_db=1)
+    consumer.results(range(16, 22), valid=False, reason="no fit", scan_scatter_db=None)
+    (alarm,) = consumer.open()
+    assert (alarm.kind, alarm.cause) == ("no_result", "interference")
+
+
 def test_another_source_has_its_own_baseline(consumer):
     consumer.results(range(10))
     consumer.results(range(10, 22), surface=0.8, source="cas-a")

@@ -35,7 +35,7 @@ def test_a_result_carries_both_methods_and_the_margin():
     assert (result.valid, result.method) == (True, "fitted")
     assert result.gt_dbk == pytest.approx(truth.gt_dbk, abs=0.15)
     assert result.gt_ref_dbk == pytest.approx(truth.gt_ref_dbk, abs=0.15)
-    assert result.published_k2 < result.k2
+    assert result.published_gt_dbk != pytest.approx(result.gt_dbk, abs=0.01)
     assert result.margin_db == pytest.approx(result.published_gt_ref_dbk - 35)
     assert Result.model_validate_json(result.model_dump_json()) == result
 
@@ -49,7 +49,7 @@ def test_the_clear_figure_ignores_elevation_humidity_and_unreported_cloud():
     results = [
         measured(NIGHT.replace(hour=hour), CLEAR | weather)
         for hour in (19, 22)
-        for weather in ({"humidity_pct": 20}, {"humidity_pct": 95}, {"cloud_kg_m2": 0.8})
+        for weather in ({"humidity_pct": 20}, {"humidity_pct": 95}, {"cloud_kg_m2": 1})
     ]
     assert all(result.valid for result in results)
     assert np.ptp([result.gt_dbk for result in results]) > 0.5
@@ -84,8 +84,15 @@ def test_without_reference_readings_the_weather_report_stands_in():
     assert result.clear_repeatability_db > whole.clear_repeatability_db
 
 
-def test_rain_spoils_an_observation_whether_or_not_a_gauge_reports_it():
-    observation, _ = observed(weather={"rain_mm_h": 12})
+def test_in_air_too_thick_to_measure_the_error_covers_unreported_cloud():
+    dish = {"frequency_hz": 20e9, "diameter_m": 4, "receiver_k": 120}
+    clear, cloudy = (measured(weather=CLEAR | {"cloud_kg_m2": kg}, **dish) for kg in (0, 0.6))
+    assert 0.3 < clear.clear_gt_dbk - cloudy.clear_gt_dbk < 2 * cloudy.clear_repeatability_db
+
+
+@pytest.mark.parametrize("rain_mm_h", [12, 30])
+def test_rain_spoils_an_observation_whether_or_not_a_gauge_reports_it(rain_mm_h):
+    observation, _ = observed(weather={"rain_mm_h": rain_mm_h})
     assert "rain" in result_of(observation).flags
     weather = observation.setup.weather.model_copy(update={"rain_mm_h": None})
     setup = observation.setup.model_copy(update={"weather": weather})
@@ -95,9 +102,13 @@ def test_rain_spoils_an_observation_whether_or_not_a_gauge_reports_it():
 
 
 def test_interference_spoils_an_observation():
-    result = measured(bursts_per_hour=600)
-    assert not result.valid
-    assert "interference" in result.flags
+    results = [measured(bursts_per_hour=rate) for rate in (300, 600, 1500)]
+    assert not any(result.valid for result in results)
+    assert "interference" in results[0].flags
+
+
+def test_a_flickering_transmitter_shows_in_the_scatter_of_the_scan():
+    assert measured(interference_k=6).scan_scatter_db > 10 * measured().scan_scatter_db
 
 
 def test_an_incomplete_observation_says_why():

@@ -1,5 +1,6 @@
 """The alarms for a loss against the baseline: of one station, or of the model for all of them."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -8,6 +9,7 @@ from moongt_cloud.alerts.detection.diagnosis import Diagnosis, diagnose
 from moongt_cloud.alerts.fleet import Poll, poll_peers
 from moongt_cloud.alerts.watch import Watch
 from moongt_cloud.store.alarm_log import AlarmLog, Finding
+from moongt_cloud.store.alarm_store import open_alarms
 from moongt_schemas.alarm import FLEET, AlarmKind, Cause
 
 PATIENCE = timedelta(hours=25)
@@ -33,6 +35,7 @@ class DegradationRule:
         if not tripped:
             self.alarms.clear(AlarmKind.DEGRADATION, time_utc, "G/T is back at its baseline.")
             self._end_model_shift(time_utc)
+            self._look_for_a_common_rise(watch, time_utc)
             return False
         detector, trip = tripped[-1]
         if not detector.still_low(self.step_db):
@@ -65,11 +68,24 @@ class DegradationRule:
 
     def _blame_the_model(self, poll: Poll, time_utc: datetime) -> None:
         self.alarms.clear(AlarmKind.DEGRADATION, time_utc, "The whole fleet shows this loss.")
+        self._report_shift(poll, time_utc)
+
+    def _look_for_a_common_rise(self, watch: Watch, time_utc: datetime) -> None:
+        """No station alarms on a rise, but one that all show would hide their next losses."""
+        for detector in watch.detectors.values():
+            onset_utc = detector.high_since_utc(self.step_db)
+            if onset_utc and detector.recent[-1].time_utc == time_utc:
+                poll = poll_peers(self.alarms.connection, self.alarms.station, onset_utc)
+                if poll.quorate and poll.common_gain_db >= self.step_db / 2:
+                    self._report_shift(poll, time_utc)
+
+    def _report_shift(self, poll: Poll, time_utc: datetime) -> None:
+        side = "low" if poll.median_db > 0 else "high"
         finding = Finding(
-            f"The whole fleet reads {poll.median_db:.2f} dB low: "
+            f"The whole fleet reads {abs(poll.median_db):.2f} dB {side}: "
             "suspect the flux model or the software, not the antennas.",
-            f"{len(poll.losses_db) + 1} stations have observed since {self.alarms.station} "
-            "first showed it, with no matching change in its noise, beam or pointing.",
+            f"It is the median of the {len(poll.losses_db)} other stations that have observed "
+            f"since {self.alarms.station} first showed it.",
             loss_db=round(poll.median_db, 2),
         )
         self._fleet.hold(AlarmKind.MODEL_SHIFT, time_utc, finding)
@@ -78,10 +94,10 @@ class DegradationRule:
         if AlarmKind.MODEL_SHIFT not in self._fleet.open_kinds():
             return
         poll = poll_peers(self.alarms.connection, self.alarms.station, time_utc - PATIENCE)
-        if poll.quorate and poll.median_db < self.step_db / 4:
-            self._fleet.clear(
-                AlarmKind.MODEL_SHIFT, time_utc, "The fleet is back at its baselines."
-            )
+        for shift in open_alarms(self.alarms.connection, FLEET):
+            direction = math.copysign(1, shift.loss_db or 0)
+            if poll.quorate and direction * poll.median_db < self.step_db / 4:
+                self._fleet.clear(shift.kind, time_utc, "The fleet is back at its baselines.")
 
 
 def _finding(detector: Detector, trip: Trip, diagnosis: Diagnosis) -> Finding:

@@ -38,7 +38,7 @@ class AlertEngine:
         watch, not_before_utc = lock_watch(connection, result.station)
         if not watch.is_news(result):
             return
-        watch.latest_utc = max(result.time_utc, watch.latest_utc or result.time_utc)
+        watch.latest_utc = result.time_utc
         alarms = AlarmLog(connection, result.station)
         if result.valid:
             watch.latest_valid_utc = result.time_utc
@@ -82,8 +82,7 @@ class AlertEngine:
         self._release_held_verdicts(connection, now_utc)
 
     def _judge(self, alarms: AlarmLog, watch: Watch, result: Result) -> None:
-        interfered = "interference" in result.flags.split(",")
-        watch.interfered = [*watch.interfered, (result.time_utc, interfered)][-24:]
+        watch.note_interference(result)
         if not result.valid:
             _count_spoiled(alarms, watch, result)
             return

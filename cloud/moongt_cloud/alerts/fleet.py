@@ -33,6 +33,10 @@ class Poll:
         """The loss that at least three quarters of the peers show."""
         return self.losses_db[len(self.losses_db) // 4]
 
+    @property
+    def common_gain_db(self) -> float:
+        return -self.losses_db[-1 - len(self.losses_db) // 4]
+
     def worth_waiting(self, loss_db: float) -> bool:
         """Whether the peers that are still to observe could show that the loss is shared."""
         peers = len(self.losses_db) + self.awaited

@@ -6,13 +6,18 @@ from functools import cache
 from statistics import fmean, median
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from moongt_cloud.alerts.detection.detector import Detector
 from moongt_cloud.store.alarm_store import StationBaseline
 from moongt_cloud.store.alarm_tables import alarm_watches
 from moongt_cloud.store.database import insert_into
 from moongt_schemas.result import Result
+
+_REMEMBERED = 24
+_NAMED = alarm_watches.c.station == bindparam("name")
+_LOCK = select(alarm_watches).where(_NAMED).with_for_update()
+_UPDATE = alarm_watches.update().where(_NAMED)
 
 
 @dataclass
@@ -38,6 +43,14 @@ class Watch:
         self.detectors[series] = self.detectors.pop(series, Detector())
         return self.detectors[series]
 
+    def note_interference(self, result: Result) -> None:
+        """A result that could not be fitted says nothing either way, unless it is flagged."""
+        scatter_db = result.scan_scatter_db
+        flickers = any(each.interference_db(scatter_db) for each in self.detectors.values())
+        seen = flickers or "interference" in result.flags.split(",")
+        if seen or result.valid or scatter_db is not None:
+            self.interfered = [*self.interfered, (result.time_utc, seen)][-_REMEMBERED:]
+
     def interfered_share(self, since_utc: datetime) -> float:
         return fmean([seen for time, seen in self.interfered if time >= since_utc] or [0])
 
@@ -49,12 +62,11 @@ def _codec() -> TypeAdapter[Watch]:
 
 def lock_watch(connection: Connection, station: str) -> tuple[Watch, datetime | None]:
     """The watch, and the time before which results must not enter its baseline."""
-    insert = insert_into(connection, alarm_watches).values(station=station, held=False)
-    connection.execute(insert.on_conflict_do_nothing())
-    query = select(alarm_watches.c.state, alarm_watches.c.not_before_utc)
-    row = connection.execute(
-        query.where(alarm_watches.c.station == station).with_for_update()
-    ).one()
+    row = connection.execute(_LOCK, {"name": station}).first()
+    if row is None:
+        insert = insert_into(connection, alarm_watches).values(station=station, held=False)
+        connection.execute(insert.on_conflict_do_nothing())
+        row = connection.execute(_LOCK, {"name": station}).one()
     return _codec().validate_json(row.state) if row.state else Watch(), row.not_before_utc
 
 
@@ -70,7 +82,7 @@ def save_watch(connection: Connection, station: str, watch: Watch) -> None:
 
 
 def update_watch(connection: Connection, station: str, **columns: object) -> None:
-    connection.execute(alarm_watches.update().where(alarm_watches.c.station == station), columns)
+    connection.execute(_UPDATE, {"name": station, **columns})
 
 
 def _summary(detector: Detector) -> StationBaseline | None:

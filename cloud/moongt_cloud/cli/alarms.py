@@ -112,20 +112,30 @@ def end_maintenance(
 
 def new_baseline(
     station: StationArgument,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When the repair was done. Default: now.")
+    ] = None,
     config: ConfigOption = None,
     database: DatabaseOption = None,
     json: JsonFlag = False,
 ) -> None:
     """Learn a station's normal G/T afresh, after a repair or a change."""
+    from moongt_cloud.alerts.engine import AlertEngine
+    from moongt_cloud.settings import load_consumer_settings
     from moongt_cloud.store import alarm_store
 
     now_utc = datetime.now(UTC)
+    since_utc = parse_time(since).astimezone(UTC) if since else now_utc
+    if since_utc > now_utc:
+        raise InputError("--since lies in the future; for work to come, set a maintenance window")
+    alerts = AlertEngine(load_consumer_settings(config).alerts)
     with open_store(config, database) as engine, engine.begin() as connection:
-        alarm_store.new_baseline(connection, station, now_utc)
+        for each in alarm_store.new_baseline(connection, station, now_utc, since_utc):
+            alerts.on_reprocessed(connection, each)
     _report(
         json,
-        {"station": station, "since_utc": f"{now_utc:%Y-%m-%dT%H:%M:%SZ}"},
-        f"{station} learns a new baseline from observations after {now_utc:%Y-%m-%d %H:%M} UTC.",
+        {"station": station, "since_utc": f"{since_utc:%Y-%m-%dT%H:%M:%SZ}"},
+        f"{station} learns a new baseline from observations after {since_utc:%Y-%m-%d %H:%M} UTC.",
     )
 
 

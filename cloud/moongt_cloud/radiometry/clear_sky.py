@@ -20,7 +20,9 @@ _GROUND_PICKUP_K = 7
 """What spill-over typically adds at 5°."""
 _SATURATED_NP = 0.8
 """Beyond this opacity at the reference elevation, the tipping curve flattens."""
-_RAIN_DB = 1.2
+_RAIN_DB = 0.8
+_CLOUD_NP_PER_GHZ2 = 8e-5
+"""The zenith opacity of 0.4 kg/m² of cloud, a thick overcast."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,11 @@ def clear_sky(readings: SkyReadings, *, diameter_m: float, frequency_hz: float) 
     modelled_db = _noise_db(air_k * _emissivity(reported_np, high) / system_k)
     rise = 1 / readings.k_ea - 1 if readings.k_ea else 0
     if rise <= 0 or low < 2 * high or reported_np * low > _SATURATED_NP / 2:
-        # Cloud that nobody measured is then the main error, and it grows with the gases' noise.
-        return ClearSky(readings.gt_dbk + modelled_db, modelled_db, sigma_db=0.4 * modelled_db)
+        # Cloud that nobody measured is then the main error. It takes signal and adds noise.
+        cloud_np = _CLOUD_NP_PER_GHZ2 * (frequency_hz / 1e9) ** 2 * high
+        cloud_db = DB_PER_FRACTION * cloud_np * (1 + air_k / system_k)
+        sigma_db = math.hypot(cloud_db, 0.2 * modelled_db)
+        return ClearSky(readings.gt_dbk + modelled_db, modelled_db, sigma_db)
 
     opacity_np = _opacity_np(rise * system_k / air_k, high, low)
     noise_db = _noise_db(rise * _emissivity(opacity_np, high) / _tilt(opacity_np, high, low))

@@ -7,7 +7,7 @@ consumers may race.
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from moongt_cloud.store import alarm_queue
 from moongt_cloud.store.alarm_tables import alarms
@@ -15,6 +15,11 @@ from moongt_cloud.store.database import insert_into
 from moongt_schemas.alarm import Alarm, AlarmKind, AlarmState, Cause
 
 _NEWS_DB = 0.2
+
+# Built once: these run for every result and heartbeat, and building costs more than running.
+_OPEN = (alarms.c.station == bindparam("station")) & alarms.c.open
+_OPEN_KINDS = select(alarms.c.kind).where(_OPEN)
+_LOCK = select(alarms.c.alarm).where(_OPEN, alarms.c.kind == bindparam("kind")).with_for_update()
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,7 @@ class AlarmLog:
     station: str
 
     def open_kinds(self) -> set[AlarmKind]:
-        query = select(alarms.c.kind).where(alarms.c.station == self.station, alarms.c.open)
-        return set(map(AlarmKind, self.connection.scalars(query)))
+        return set(map(AlarmKind, self.connection.scalars(_OPEN_KINDS, {"station": self.station})))
 
     def hold(self, kind: AlarmKind, time_utc: datetime, finding: Finding) -> None:
         """Raise an alarm, or bring the open one up to date without notifying anyone again."""
@@ -58,10 +62,7 @@ class AlarmLog:
             self._save(cleared.model_copy(update={"summary": summary}), notify=True)
 
     def _locked(self, kind: AlarmKind) -> Alarm | None:
-        query = select(alarms.c.alarm).where(
-            alarms.c.station == self.station, alarms.c.kind == kind, alarms.c.open
-        )
-        text = self.connection.scalar(query.with_for_update())
+        text = self.connection.scalar(_LOCK, {"station": self.station, "kind": kind})
         return None if text is None else Alarm.model_validate_json(text)
 
     def _raise(self, kind: AlarmKind, time_utc: datetime, finding: Finding) -> None:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, exists, select
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, select
 
 from moongt_cloud.store.alarm_log import AlarmLog
 from moongt_cloud.store.alarm_tables import (
@@ -70,22 +70,30 @@ def acknowledge(connection: Connection, alarm_id: str, now_utc: datetime) -> Ala
     return _alarms(connection, None, 1, named)[0]
 
 
-def new_baseline(connection: Connection, station: str, now_utc: datetime) -> None:
-    """Forget the baseline, and learn another from observations made after `now_utc`."""
+def new_baseline(
+    connection: Connection, station: str, now_utc: datetime, since_utc: datetime | None = None
+) -> list[str]:
+    """Forget the baseline; the next starts at `since_utc`, or now. Returns whose are gone."""
     require_known(connection, station)
     forget = alarm_watches.update().values(
-        state=None, not_before_utc=now_utc, latest_loss_db=None, held=False, baseline=None
+        state=None,
+        not_before_utc=since_utc or now_utc,
+        latest_loss_db=None,
+        held=False,
+        baseline=None,
     )
     if station == FLEET:
         # A station with a loss of its own keeps its baseline, or the loss would be forgotten.
         degraded = select(alarms.c.station).where(
             alarms.c.open, alarms.c.kind == AlarmKind.DEGRADATION
         )
-        connection.execute(forget.where(alarm_watches.c.station.not_in(degraded)))
+        forget = forget.where(alarm_watches.c.station.not_in(degraded))
     else:
-        connection.execute(forget.where(alarm_watches.c.station == station))
+        forget = forget.where(alarm_watches.c.station == station)
+    stations = list(connection.scalars(forget.returning(alarm_watches.c.station)))
     kind = AlarmKind.MODEL_SHIFT if station == FLEET else AlarmKind.DEGRADATION
     AlarmLog(connection, station).clear(kind, now_utc, "A new baseline was taken.")
+    return stations
 
 
 def add_maintenance(connection: Connection, window: MaintenanceWindow) -> None:
@@ -130,8 +138,11 @@ def under_maintenance(
     )
 
 
+_IN_MAINTENANCE = select(under_maintenance(bindparam("station"), bindparam("time_utc")))
+
+
 def in_maintenance(connection: Connection, station: str, time_utc: datetime) -> bool:
-    return bool(connection.scalar(select(under_maintenance(station, time_utc))))
+    return bool(connection.scalar(_IN_MAINTENANCE, {"station": station, "time_utc": time_utc}))
 
 
 def _alarms(

@@ -20,6 +20,9 @@ _PRIOR_SCATTER_DB = 0.06
 _PRIOR_SAMPLES = 4
 _OUTLIER_SIGMAS = 3
 _SIGMA_PER_MAD = 1.4826
+_FLICKER_RATIO = 4
+_POWER_PER_SCATTER = 1.5
+"""A transmitter can only add power, so on average it adds more than the scatter it causes."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Baseline:
     covariance: tuple[tuple[float, ...], ...]
     excess_db: float
     """Scatter beyond the repeatability that the results state, 1 sigma."""
+    scan_scatter_db: float | None = None
+    """The usual scatter of one scan reading."""
 
     def expected_dbk(self, sample: Sample) -> float:
         return _dot(self.coefficients, _terms(sample))
@@ -39,6 +44,13 @@ class Baseline:
 
     def sigma_db(self, sample: Sample) -> float:
         return math.hypot(sample.sigma_db, self.excess_db)
+
+    def interference_db(self, scan_scatter_db: float | None) -> float:
+        """Roughly the noise that a flickering transmitter adds. Zero while readings are steady."""
+        usual_db, seen_db = self.scan_scatter_db, scan_scatter_db or 0
+        if usual_db is None or seen_db < _FLICKER_RATIO * usual_db:
+            return 0
+        return _POWER_PER_SCATTER * (seen_db - usual_db)
 
 
 def fit_baseline(samples: Sequence[Sample]) -> Baseline:
@@ -59,10 +71,12 @@ def fit_baseline(samples: Sequence[Sample]) -> Baseline:
         coefficients = covariance @ weighted @ values
         residuals = values - terms @ coefficients
     coefficients[0] += centre
+    scatters_db = [sample.scan_scatter_db for sample in samples if sample.scan_scatter_db]
     return Baseline(
         coefficients=tuple(coefficients.tolist()),
         covariance=tuple(map(tuple, covariance.tolist())),
         excess_db=math.sqrt(excess),
+        scan_scatter_db=float(np.median(scatters_db)) if scatters_db else None,
     )
 
 

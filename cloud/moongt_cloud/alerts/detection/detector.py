@@ -4,6 +4,7 @@ The sum is the log-likelihood ratio of "lower by a step" to "as before", so a no
 result counts for less. Once it has tripped, the same test runs the other way to find recovery.
 """
 
+import math
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from statistics import fmean, median
@@ -21,6 +22,7 @@ _THRESHOLD = 9.0
 _MAX_LEARNT = 96
 _MAX_RECENT = 24
 _MAX_RUN = 12
+_HIGH_IN_A_ROW = 3
 _SIGMA_FLOOR_DB = 0.05
 
 
@@ -62,14 +64,12 @@ class Detector:
         elif self.total == 0 and not self.trip:
             self._accept_run()
 
-    def below_baseline_db(self, sample: Sample) -> float:
-        if self.baseline is None:
-            return 0
-        return self.baseline.expected_dbk(sample) - sample.usable_gt_dbk
-
     def loss_db(self, sample: Sample) -> float:
         """How far a sample lies under the reference."""
-        return self.below_baseline_db(sample) + self.season_db
+        return self._loss_and_sigma_db(sample)[0]
+
+    def interference_db(self, scan_scatter_db: float | None) -> float:
+        return self.baseline.interference_db(scan_scatter_db) if self.baseline else 0
 
     @property
     def run_loss_db(self) -> float:
@@ -77,17 +77,37 @@ class Detector:
 
     @property
     def run_below_baseline_db(self) -> float:
-        return self.run_loss_db - self.season_db
+        """From the reference, where that has risen above the baseline."""
+        return self.run_loss_db - min(self.season_db, 0)
 
     def still_low(self, step_db: float) -> bool:
         """False where the latest sample hints at a recovery that is not yet sure."""
         return self.loss_db(self.run[-1]) > step_db / 2
 
+    def high_since_utc(self, step_db: float) -> datetime | None:
+        """None unless the last few normal samples all lie well above the reference."""
+        last = self.recent[-_HIGH_IN_A_ROW:]
+        high = last and all(self.loss_db(sample) < -2 * step_db / 3 for sample in last)
+        return last[0].time_utc if high else None
+
+    def _loss_and_sigma_db(self, sample: Sample) -> tuple[float, float]:
+        if self.baseline is None:
+            return 0, math.inf
+        loss_db = self.baseline.expected_dbk(sample) + self.season_db - sample.usable_gt_dbk
+        sigma_db = max(self.baseline.sigma_db(sample), _SIGMA_FLOOR_DB)
+        if interference_db := self.interference_db(sample.scan_scatter_db):
+            # Flicker blurs G/T by about as much as it costs, but is itself easy to measure.
+            return max(interference_db, loss_db - sigma_db), _SIGMA_FLOOR_DB
+        return loss_db, sigma_db
+
     def _weigh(self, sample: Sample, baseline: Baseline, step_db: float) -> float:
         """The evidence that one sample gives for leaving the present state."""
-        sigma_db = max(baseline.sigma_db(sample), _SIGMA_FLOOR_DB)
+        loss_db, sigma_db = self._loss_and_sigma_db(sample)
         step_db = max(step_db, 2 * baseline.excess_db)
-        loss_db = self.loss_db(sample) - baseline.doubt_db(sample)
+        if sample.sky_contrast_db is None:
+            # Cloud that could not be measured lasts for days, so it does not average out.
+            step_db = max(step_db, 3 * sample.sigma_db)
+        loss_db -= baseline.doubt_db(sample)
         beyond_db = step_db / 4 - loss_db if self.trip else loss_db - step_db / 2
         # Real errors have long tails: it takes three results to be sure, or two of a large loss.
         cap = _THRESHOLD * (0.55 if not self.trip and loss_db > 2 * step_db else 0.36)
@@ -108,7 +128,7 @@ class Detector:
         self.recent = [*self.recent, *accepted][-_MAX_RECENT:]
         self.season_db = follow_season(
             self.season_db,
-            seen_db=-fmean(map(self.below_baseline_db, self.recent)),
+            seen_db=self.season_db - fmean(map(self.loss_db, self.recent)),
             baseline_utc=self.learnt[len(self.learnt) // 2].time_utc,
             before_utc=before_utc,
             now_utc=now_utc,

@@ -4,7 +4,7 @@
 |----------------|-------|----------------------------------------------|
 | pointing       | same  | off the Moon's centre                        |
 | receiver noise | up    | same                                         |
-| interference   | up    | same, and bursts spoil other observations    |
+| interference   | up    | same, and readings flicker or come in bursts |
 | focus          | same  | shoulders rise                               |
 | surface        | same  | same: roughness scatters power far from it   |
 
@@ -54,13 +54,17 @@ def diagnose(detector: Detector, interfered_share: float = 0) -> Diagnosis:
     loss_db = median(map(detector.loss_db, after)) - median(map(detector.loss_db, before))
     pointing = _change(before, after, lambda sample: sample.pointing_loss_db, 0.02)
     focus = _change(before, after, lambda sample: sample.focus_loss_db, 0.03)
-    noise = _noise_change(before, after)
+    noise = _noise_change(before, after, loss_db)
     parts = {"system noise": noise, "pointing loss": pointing, "focus loss": focus}
     evidence = ", ".join(
         f"{name} {change.db:+.2f} ± {change.sigma_db:.2f} dB" if change else f"{name} not measured"
         for name, change in parts.items()
     )
     evidence = f"Against a loss of {loss_db:.2f} dB: {evidence}."
+    flicker_db = median(detector.interference_db(sample.scan_scatter_db) for sample in after)
+    if flicker_db > loss_db / 3:
+        evidence += f" The readings flicker, as from a transmitter that adds {flicker_db:.2f} dB."
+        return Diagnosis(Cause.INTERFERENCE, evidence, local=True)
     if pointing and pointing.explains(loss_db):
         return Diagnosis(Cause.POINTING, evidence, local=True)
     if focus and focus.explains(loss_db):
@@ -82,7 +86,9 @@ def _before(detector: Detector) -> Sequence[Sample]:
     return detector.learnt if drifted else detector.recent
 
 
-def _noise_change(before: Sequence[Sample], after: Sequence[Sample]) -> _Change | None:
+def _noise_change(
+    before: Sequence[Sample], after: Sequence[Sample], loss_db: float
+) -> _Change | None:
     """From two witnesses: cold-sky power, which gain disturbs, and contrast, which cloud does."""
     power = _change(before, after, _noise_at_one_temperature(before), 0.05)
     contrast = _change(before, after, lambda sample: sample.sky_contrast_db, 0.1)
@@ -96,7 +102,8 @@ def _noise_change(before: Sequence[Sample], after: Sequence[Sample]) -> _Change 
     # the receiver has lost gain, as a failing amplifier will.
     if contrast.db - power.db > 3 * math.sqrt(variance):
         return contrast
-    return power
+    # Noise cannot rise by more than G/T fell. If the power did, a gain or a bandwidth has changed.
+    return contrast if power.db > 1.5 * loss_db + 3 * power.sigma_db else power
 
 
 def _noise_at_one_temperature(before: Sequence[Sample]) -> Callable[[Sample], float | None]:

@@ -22,6 +22,7 @@ class Sample:
     noise_dbm: float | None = None
     sky_contrast_db: float | None = None
     temperature_c: float | None = None
+    scan_scatter_db: float | None = None
 
     @property
     def usable_gt_dbk(self) -> float:
@@ -45,4 +46,5 @@ def sample_of(result: Result) -> Sample | None:
         noise_dbm=result.clear_off_dbm,
         sky_contrast_db=result.sky_contrast_db,
         temperature_c=result.temperature_c,
+        scan_scatter_db=result.scan_scatter_db,
     )
