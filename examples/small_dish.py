@@ -3,7 +3,7 @@
     python examples/small_dish.py FOLDER
 
 The simulator writes two synthetic logs into the folder: a transit of the Sun as rtl_power would log
-it, and an hour of beam switching each night as a log detector's volts. moongt then works out the
+it, and spells of beam switching each day as a log detector's volts. moongt then works out the
 Moon's temperature from those files and the Sun's flux, and plots it beside Daywitt's curve.
 """
 
@@ -24,10 +24,6 @@ START_S = datetime(2001, 1, 6, tzinfo=UTC).timestamp()
 DAYS = 61
 LOOKS = 220e3 * 2
 """Bandwidth times integration time, which sets the noise of a reading."""
-BEAM_EFFICIENCY = 0.7
-"""A guess. It all but cancels, since the Sun and the Moon are seen through the same beam."""
-UNMEASURED_PCT = 1.0
-"""An allowance for the weather on the day of the calibration, and for the Sun's size."""
 
 
 def simulated_dish(seed):
@@ -54,14 +50,17 @@ def write_sun_transit(antenna, random, path):
 
 
 def write_moon_nights(antenna, random, path):
-    """The hour around each culmination, 90 s on and 90 s off, unless the Sun is near."""
+    """Half an hour at culmination and another lower down, 90 s on and 90 s off."""
     grid_s = START_S + np.arange(0, DAYS * 86_400, 1800.0)
     height = api.track(api.Source.MOON, SITE, grid_s).elevation_deg
     highest_s = grid_s[1:-1][(height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:])]
+    middles_s = np.sort([*highest_s, *highest_s + 3.5 * 3600])
+    high = api.track(api.Source.MOON, SITE, middles_s).elevation_deg > 18
+    far_from_the_sun = np.abs(api.lunar_phase_deg(SITE, middles_s) - 180) < 150
     with path.open("w") as file:
         print("time_utc,kind,volts", file=file)
-        for middle_s in highest_s[np.abs(api.lunar_phase_deg(SITE, highest_s) - 180) < 150]:
-            time_s = middle_s + np.arange(-1800, 1800, 10.0)
+        for middle_s in middles_s[high & far_from_the_sun]:
+            time_s = middle_s + np.arange(-900, 900, 10.0)
             on = time_s // 90 % 2 == 0
             azimuth, elevation = antenna.apparent("moon", time_s)
             azimuth += np.where(on, 0, 6 / np.cos(np.radians(elevation)))
@@ -71,34 +70,6 @@ def write_moon_nights(antenna, random, path):
                 print(f"{stamp},{'on' if is_on else 'off'},{reading:.4f}", file=file)
 
 
-def calibrate_on_the_sun(path):
-    """The calibration, and its error in per cent."""
-    log = api.read_series(path)
-    transit = api.fit_transit(log.time_s, log.power_db)
-    sun = api.track(api.Source.SUN, SITE, transit.peak_time_s)
-    sun_deg = api.sun_radio_diameter_deg(FREQUENCY_HZ, sun.diameter_deg[0])
-    speed_deg_s = api.drift_deg_s(api.Source.SUN, SITE, transit.peak_time_s)
-    beam = api.beam_from_transit(transit, speed_deg_s, sun_deg)
-    zenith_db = api.zenith_loss_db(FREQUENCY_HZ, api.Air.standard(SITE.altitude_m))
-    system_k = api.system_temperature_from_sun_k(
-        transit.rise_db,
-        SUN_SFU,
-        DIAMETER_M,
-        beam.aperture_efficiency(DIAMETER_M, FREQUENCY_HZ, BEAM_EFFICIENCY),
-        loss_db=zenith_db * api.air_mass(sun.elevation_deg[0])
-        + 10 * np.log10(api.gaussian_k2(sun_deg, beam.hpbw_deg)),
-    )
-    calibration = api.Calibration(
-        system_k=system_k,
-        beam_solid_angle_deg2=beam.solid_angle_deg2 / BEAM_EFFICIENCY,
-        hpbw_deg=beam.hpbw_deg,
-        zenith_loss_db=zenith_db,
-        system_elevation_deg=sun.elevation_deg[0],
-    )
-    rise_error_pct = 100 * (10 ** (transit.error_db / 10) - 1) / (1 - 10 ** (-transit.rise_db / 10))
-    return calibration, np.hypot(rise_error_pct, UNMEASURED_PCT)
-
-
 def run(folder, seed=0):
     """The lunation as measured, and the same fit to the simulator's true temperatures."""
     antenna, random = simulated_dish(seed), np.random.default_rng(seed)
@@ -106,19 +77,30 @@ def run(folder, seed=0):
     write_sun_transit(antenna, random, folder / "sun_transit.csv")
     write_moon_nights(antenna, random, folder / "moon_switched.csv")
 
-    calibration, error_pct = calibrate_on_the_sun(folder / "sun_transit.csv")
+    log = api.read_series(folder / "sun_transit.csv")
+    transit = api.fit_transit(log.time_s, log.power_db)
+    losses = api.Losses(api.zenith_loss_db(FREQUENCY_HZ, api.Air.standard(SITE.altitude_m)))
+    calibration = api.calibrate_on_sun(transit, SITE, FREQUENCY_HZ, SUN_SFU, losses)
+
     log = api.read_series(folder / "moon_switched.csv", slope_mv_db=25)
     rises, _ = api.hourly_rises(log.time_s, log.power_db, log.on_source)
-    nights = api.disc_temperatures(rises, SITE, calibration)
-    phase_deg = [night.phase_deg for night in nights]
-    measured = api.fit_lunation(phase_deg, [n.disc_k for n in nights], scale_error_pct=error_pct)
-    api.plot_lunation(measured, FREQUENCY_HZ, folder / "lunation.png")
+    nights = [api.moon_temperature(rise, SITE, calibration) for rise in rises]
+    phase_deg, disc_k = [night.phase_deg for night in nights], [night.disc_k for night in nights]
+    measured = api.fit_lunation(
+        phase_deg,
+        disc_k,
+        scale_error_pct=calibration.error_pct,
+        elevation_deg=[night.elevation_deg for night in nights],
+        calibration_elevation_deg=calibration.elevation_deg,
+    )
     true_k = [antenna.disc("moon", night.time_s).mean_k for night in nights]
     return measured, api.fit_lunation(phase_deg, true_k)
 
 
 if __name__ == "__main__":
-    measured, truth = run(Path(sys.argv[1] if len(sys.argv) > 1 else "small-dish"))
+    folder = Path(sys.argv[1] if len(sys.argv) > 1 else "small-dish")
+    measured, truth = run(folder)
+    api.plot_lunation(measured, FREQUENCY_HZ, folder / "lunation.png")
     print(f"{'':12}{'measured':>16}{'simulated':>12}")
     for name, value, error, true in (
         ("mean (K)", measured.mean_k, measured.mean_error_k, truth.mean_k),

@@ -44,13 +44,19 @@ def test_one_switch_cannot_be_told_from_drift():
         switched_rise(TIME_S, hour(), TIME_S < 1800)
 
 
+def test_swapped_marks_are_refused():
+    with pytest.raises(InputError, match="swapped"):
+        switched_rise(TIME_S, hour(), ~ON)
+
+
 def test_stretches_last_about_an_hour_and_end_at_a_pause():
     time_s = np.r_[0 : 3 * 3600 : 4, 86_400:90_400:4, 200_000:200_100:4]
     on = time_s // 90 % 2
     rises, unusable = hourly_rises(time_s, 0.2 * on, on)
     assert [len(rise.time_s) for rise in rises] == [900, 900, 900, 1000]
     assert [rise.rise_db for rise in rises] == pytest.approx([0.2] * 4)
-    assert unusable == 1
+    assert len(unusable) == 1
+    assert "from 1970-01-03 07:33 UTC: beam switching needs" in unusable[0]
 
 
 def test_detector_volts():

@@ -5,13 +5,13 @@ import pytest
 from scipy.special import j1
 
 from moongt_cloud.geometry.sky import Site
-from moongt_cloud.small_dish.transit import (
+from moongt_cloud.small_dish.main_lobe import (
     MainLobe,
     beam_from_transit,
     drift_deg_s,
-    fit_transit,
     gaussian_beam,
 )
+from moongt_cloud.small_dish.transit import fit_transit
 from moongt_schemas.errors import InputError
 from moongt_schemas.observation import Source
 

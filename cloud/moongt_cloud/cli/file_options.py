@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
@@ -70,7 +71,7 @@ def required(values: dict[str, float | None]) -> list[float]:
     return [value for value in values.values() if value is not None]
 
 
-def site_of(station: "Station | None", lat: Number, lon: Number, alt_m: Number) -> "Site":
+def site_of(station: "Station | None", lat: Number, lon: Number, alt_m: Number = None) -> "Site":
     from moongt_cloud.geometry.sky import Site
 
     latitude_deg, longitude_deg = required(
@@ -94,6 +95,20 @@ def time_hints(date: str | None, timezone: str | None) -> "TimeHints":
             f"--date {quote(date or '')} is not one clear date; write it as 2016-10-13"
         )
     return TimeHints(days.pop(), parse_zone(timezone) if timezone else None)
+
+
+def instant_s(text: str) -> float:
+    try:
+        time = datetime.fromisoformat(text.strip().upper().removesuffix("UTC").strip())
+    except ValueError:
+        raise InputError(f"{text!r} is not a time; write it as 2016-10-13T19:23:00Z") from None
+    if not 1960 <= time.year <= 2052:
+        raise InputError(f"{text!r} is outside the ephemeris, which runs from 1960 to 2052")
+    return time.replace(tzinfo=time.tzinfo or UTC).timestamp()
+
+
+def utc_text(time_s: float) -> str:
+    return f"{datetime.fromtimestamp(time_s, UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -133,7 +133,7 @@ def reduce(
         plot_reduction(result.reduction, result.readings, plot)
     shared.print_notes(result.notes)
     if as_json:
-        print_json(reduction_text.document(result.reduction))
+        print_json({**reduction_text.document(result.reduction), "notes": list(result.notes)})
     else:
         shared.print_lines(reduction_text.lines(result.reduction))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, fields
 from datetime import UTC, datetime
 
+from moongt_cloud.cli.file_options import utc_text
 from moongt_cloud.reduction.results import MODEL_VERSION, Beam, Reduction
 
 _KEYS = (
@@ -36,7 +37,7 @@ _KEYS = (
 def document(result: Reduction) -> dict[str, object]:
     return {
         **{key: getattr(result, key) for key in _KEYS},
-        "time_utc": f"{datetime.fromtimestamp(result.time_s, UTC):%Y-%m-%dT%H:%M:%SZ}",
+        "time_utc": utc_text(result.time_s),
         "model_version": MODEL_VERSION,
         "flags": [flag.name for flag in result.flags],
         "warnings": [flag.message for flag in result.flags],

@@ -1,10 +1,21 @@
 """The records of a small dish: power or detector volts against time, and disc temperatures."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from moongt_cloud.files.columns import AS_IS, DATE, DEGREES, KIND, POWER, TIME, Column, times
+from moongt_cloud.files.columns import (
+    AS_IS,
+    DATE,
+    DEGREES,
+    ELEVATION,
+    KIND,
+    POWER,
+    TIME,
+    Column,
+    times,
+)
 from moongt_cloud.files.kinds import read_kinds
 from moongt_cloud.files.layout import read_table
 from moongt_cloud.files.rtl_power import is_rtl_power, read_rtl_power
@@ -90,13 +101,20 @@ def read_power_db(table: Table, slope_mv_db: float | None) -> Floats:
     return centred
 
 
+class Month(NamedTuple):
+    phase_deg: Floats
+    disc_k: Floats
+    elevation_deg: Floats | None
+    notes: tuple[str, ...]
+
+
 def read_disc_temperatures(
-    path: Path, hints: TimeHints, sheet: str | None
-) -> tuple[Floats, Floats, tuple[str, ...]]:
-    """Lunar phases, temperatures and notes. Times, where the table has them, give the phase."""
-    columns = (TIME, DATE, _PHASE, _TEMPERATURE)
+    path: Path, hints: TimeHints, sheet: str | None, *, with_elevations: bool
+) -> Month:
+    """Times, where the table has them, give the phase."""
+    columns = (TIME, DATE, _PHASE, _TEMPERATURE, ELEVATION)
     table = read_table(read_bytes(path), path, columns, example="time_utc,disc_k", sheet=sheet)
-    table.require(_TEMPERATURE)
+    table.require(_TEMPERATURE, *[ELEVATION] * with_elevations)
     # A phase column could count from the full Moon, or be the lit fraction; a time cannot mislead.
     if TIME in table or (DATE in table and _PHASE not in table):
         phase_deg = lunar_phase_deg(_ANYWHERE, read_times(table, hints))
@@ -104,7 +122,8 @@ def read_disc_temperatures(
         table.require(_PHASE)
         phase_deg = table.numbers(_PHASE)
         table.note("The phase was taken to run from 0° at new Moon through 180° at full.")
-    return phase_deg, table.numbers(_TEMPERATURE), table.notes
+    elevation_deg = table.numbers(ELEVATION) if with_elevations else None
+    return Month(phase_deg, table.numbers(_TEMPERATURE), elevation_deg, table.notes)
 
 
 def read_attenuator_steps(path: Path, sheet: str | None) -> tuple[Floats, Floats, tuple[str, ...]]:

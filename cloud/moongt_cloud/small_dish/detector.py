@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moongt_cloud.radiometry.units import Floats
+from moongt_cloud.small_dish.series import checked_columns
 from moongt_schemas.errors import InputError
 
 
 def detector_db(volts: ArrayLike, slope_mv_db: float = 25) -> Floats:
     """Power in dB, on an arbitrary zero. Monstein's AD8307 gives 25 mV/dB; some slopes are < 0."""
-    if not abs(slope_mv_db) > 0:
-        raise InputError("a detector's slope cannot be zero; an AD8307 gives 25 mV/dB")
+    if not 0.01 <= abs(slope_mv_db) <= 1e4:
+        raise InputError(f"no detector has a slope of {slope_mv_db:g} mV/dB; an AD8307's is 25")
     return np.asarray(volts, dtype=float) * 1000 / slope_mv_db
 
 
@@ -36,8 +37,8 @@ def attenuator_y_db(attenuation_db: ArrayLike, source_v: ArrayLike, cold_sky_v: 
 
 
 def _steps(attenuation_db: ArrayLike, volts: ArrayLike) -> tuple[Floats, Floats]:
-    steps_db, readings_v = np.asarray(attenuation_db, dtype=float), np.asarray(volts, dtype=float)
-    if steps_db.shape != readings_v.shape or np.unique(steps_db).size < 2:
+    steps_db, readings_v = checked_columns(attenuation_db, volts)
+    if np.unique(steps_db).size < 2:
         raise InputError("give one reading for each of at least two different attenuations")
     distinct_db, step_of = np.unique(steps_db, return_inverse=True)
     means_v = np.bincount(step_of, readings_v) / np.bincount(step_of)

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moongt_cloud.radiometry.units import Floats, Mask
-from moongt_cloud.small_dish.robust import clipped_fit
+from moongt_cloud.radiometry.air import air_mass
+from moongt_cloud.radiometry.units import Floats, Mask, require_within
+from moongt_cloud.small_dish.fitting import clipped_fit
+from moongt_cloud.small_dish.series import checked_columns
 from moongt_schemas.errors import InputError
 
 SYNODIC_MONTH_DAYS = 29.5306
 
 _DEGREES_A_DAY = 360 / SYNODIC_MONTH_DAYS
 _LEAST_DAYS = 6
+_LEAST_ELEVATION_RANGE_DEG = 5
 _WIDEST_GAP_DEG = 200
 
 
@@ -34,6 +37,7 @@ class LunationFit:
     scatter_k: float
     phase_deg: Floats
     temperature_k: Floats
+    """Less any fitted trend with elevation."""
     kept: Mask
     """False for outliers."""
 
@@ -47,27 +51,38 @@ class LunationFit:
 
 
 def fit_lunation(
-    phase_deg: ArrayLike, temperature_k: ArrayLike, *, scale_error_pct: float = 0
+    phase_deg: ArrayLike,
+    temperature_k: ArrayLike,
+    *,
+    scale_error_pct: float = 0,
+    elevation_deg: ArrayLike | None = None,
+    calibration_elevation_deg: float | None = None,
 ) -> LunationFit:
     """Battaglia's least-squares sine (equations 10 and 11), after dropping outliers.
 
     `scale_error_pct` is the calibration's error. It is common to all points, so the scatter cannot
     show it; it is added to the errors of the mean and the amplitude.
+
+    The ground and any error in the air's loss make the temperatures follow the elevation, which
+    itself follows the phase for months on end. Give both elevation arguments to fit that trend too.
     """
-    phases = np.asarray(phase_deg, dtype=float) % 360
-    temperatures = np.asarray(temperature_k, dtype=float)
+    require_within("the calibration's error", scale_error_pct, 0, 100, "%")
+    phases, temperatures = checked_columns(phase_deg, temperature_k)
+    phases = phases % 360
     _check_coverage(phases)
     turn = np.radians(phases)
     design = np.column_stack([np.ones(len(turn)), -np.cos(turn), -np.sin(turn)])
+    if elevation_deg is not None or calibration_elevation_deg is not None:
+        trend = _extra_air_masses(phases, elevation_deg, calibration_elevation_deg)
+        design = np.column_stack([design, trend])
     coefficients, kept = clipped_fit(design, temperatures)
     _check_coverage(phases[kept])
     residuals = (temperatures - design @ coefficients)[kept]
-    mean, amplitude = coefficients[0], math.hypot(*coefficients[1:])
+    mean, amplitude = coefficients[0], math.hypot(*coefficients[1:3])
     lag = math.atan2(coefficients[2], coefficients[1])
     # The rows turn the cosine and sine terms into the amplitude and the arc across it.
-    axes = np.array(
-        [[1, 0, 0], [0, math.cos(lag), math.sin(lag)], [0, -math.sin(lag), math.cos(lag)]]
-    )
+    axes = np.eye(design.shape[1])
+    axes[1:3, 1:3] = [[math.cos(lag), math.sin(lag)], [-math.sin(lag), math.cos(lag)]]
     errors = _errors(design[kept] @ axes.T, residuals, phases[kept])
     return LunationFit(
         mean_k=float(mean),
@@ -75,14 +90,25 @@ def fit_lunation(
         amplitude_k=amplitude,
         amplitude_error_k=math.hypot(errors[1], amplitude * scale_error_pct / 100),
         lag_deg=math.degrees(lag),
-        lag_error_deg=math.degrees(errors[2] / amplitude)
-        if errors[2] < math.pi * amplitude
-        else 180,
-        scatter_k=float(np.std(residuals, ddof=3)),
+        lag_error_deg=min(math.degrees(errors[2] / amplitude), 180) if amplitude else 180,
+        scatter_k=float(np.std(residuals, ddof=design.shape[1])),
         phase_deg=phases,
-        temperature_k=temperatures,
+        temperature_k=temperatures - design[:, 3:] @ coefficients[3:],
         kept=kept,
     )
+
+
+def _extra_air_masses(
+    phases: Floats, elevation_deg: ArrayLike | None, calibration_deg: float | None
+) -> Floats:
+    if elevation_deg is None or calibration_deg is None:
+        raise InputError("a trend with elevation needs the values' and the calibration's elevation")
+    _, elevations = checked_columns(phases, elevation_deg)
+    for elevation in (calibration_deg, elevations.min(), elevations.max()):
+        require_within("an elevation", elevation, 1, 90, "degrees")
+    if np.ptp(elevations) < _LEAST_ELEVATION_RANGE_DEG:
+        raise InputError("the elevations differ too little to show a trend; fit without one")
+    return air_mass(elevations) - air_mass(calibration_deg)
 
 
 def _check_coverage(phases: Floats) -> None:
@@ -99,7 +125,7 @@ def _errors(design: Floats, residuals: Floats, phases: Floats) -> Floats:
 
     The values of one night share its weather, so they are not independent.
     """
-    plain = np.var(residuals, ddof=3) * np.diag(np.linalg.inv(design.T @ design))
+    plain = np.var(residuals, ddof=design.shape[1]) * np.diag(np.linalg.pinv(design.T @ design))
     day = phases // _DEGREES_A_DAY
     shifts = [np.linalg.lstsq(design[day != d], residuals[day != d])[0] for d in np.unique(day)]
     errors: Floats = np.sqrt(np.maximum(plain, (len(shifts) - 1) * np.var(shifts, axis=0)))

@@ -1,18 +1,18 @@
-"""From nights of beam switching on the Moon to its disc temperature, hour by hour."""
+"""From a rise on the Moon to its disc temperature."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from moongt_cloud.geometry.sky import Site, lunar_phase_deg, track
+from moongt_cloud.geometry.sky import Site, lunar_phase_deg
+from moongt_cloud.small_dish.calibration import Calibration
+from moongt_cloud.small_dish.main_lobe import risen_source
 from moongt_cloud.small_dish.switching import SwitchedRise
-from moongt_cloud.small_dish.temperatures import Calibration
-from moongt_schemas.errors import InputError
+from moongt_cloud.small_dish.transit import Transit
 from moongt_schemas.observation import Source
 
 
 @dataclass(frozen=True)
 class DiscTemperature:
-    """One stretch of beam switching on the Moon."""
+    """The Moon as one transit or one stretch of beam switching shows it."""
 
     time_s: float
     elevation_deg: float
@@ -23,29 +23,21 @@ class DiscTemperature:
     """From the readings' scatter alone, without the calibration's error."""
 
 
-def disc_temperatures(
-    rises: Sequence[SwitchedRise], site: Site, calibration: Calibration
-) -> list[DiscTemperature]:
-    """Monstein's chain for each stretch, with the Moon as it stood in the middle of it."""
-    time_s = [float(rise.time_s.mean()) for rise in rises]
-    moon, phase_deg = track(Source.MOON, site, time_s), lunar_phase_deg(site, time_s)
-    if moon.elevation_deg.min() <= 0:
-        raise InputError(
-            "the Moon was below the horizon during these readings; check the site and --timezone"
-        )
-    results = []
-    for index, rise in enumerate(rises):
-        geometry = float(moon.elevation_deg[index]), float(moon.diameter_deg[index])
-        disc_k = calibration.disc_temperature_k(rise.rise_db, *geometry)
-        upper_k = calibration.disc_temperature_k(rise.rise_db + rise.error_db, *geometry)
-        results.append(
-            DiscTemperature(
-                time_s=time_s[index],
-                elevation_deg=geometry[0],
-                phase_deg=float(phase_deg[index]),
-                antenna_k=calibration.antenna_temperature_k(rise.rise_db, geometry[0]),
-                disc_k=disc_k,
-                disc_error_k=upper_k - disc_k,
-            )
-        )
-    return results
+def moon_temperature(
+    rise: SwitchedRise | Transit, site: Site, calibration: Calibration
+) -> DiscTemperature:
+    """Monstein's chain, with the Moon as it stood at the peak or in the middle of the stretch."""
+    time_s = rise.peak_time_s if isinstance(rise, Transit) else float(rise.time_s.mean())
+    elevation_deg, diameter_deg = risen_source(Source.MOON, site, time_s)
+    disc_k, upper_k = (
+        calibration.disc_temperature_k(rise_db, elevation_deg, diameter_deg)
+        for rise_db in (rise.rise_db, rise.rise_db + rise.error_db)
+    )
+    return DiscTemperature(
+        time_s=time_s,
+        elevation_deg=elevation_deg,
+        phase_deg=float(lunar_phase_deg(site, time_s)[0]),
+        antenna_k=calibration.antenna_temperature_k(rise.rise_db, elevation_deg),
+        disc_k=disc_k,
+        disc_error_k=upper_k - disc_k,
+    )

@@ -1,12 +1,14 @@
 """Beam switching: the rise on the source, out of a drifting background (Monstein, section 3)."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from moongt_cloud.radiometry.units import Floats, Mask, require_within
-from moongt_cloud.small_dish.robust import clipped_fit, in_time_order, polynomial_terms, scatter
+from moongt_cloud.small_dish.fitting import CLIP_SIGMAS, clipped_fit, polynomial_terms, scatter
+from moongt_cloud.small_dish.series import in_time_order
 from moongt_schemas.errors import InputError
 
 _LEAST_DWELLS = 5
@@ -57,9 +59,16 @@ def switched_rise(
         raise InputError("too many readings are outliers; look for interference in the plot")
     baseline = design[:, :-1] @ coefficients[:-1]
     above = power - baseline
+    rise_db = float(np.median(above[kept & on]) - np.median(above[kept & ~on]))
+    error_db = _error_db(design[kept], (power - design @ coefficients)[kept], dwell[kept])
+    if rise_db < -CLIP_SIGMAS * error_db:
+        raise InputError(
+            f"the on readings are {-rise_db:.2f} dB below the off readings; check that the two "
+            "are not swapped, and the sign of a detector's slope"
+        )
     return SwitchedRise(
-        rise_db=float(np.median(above[kept & on]) - np.median(above[kept & ~on])),
-        error_db=_error_db(design[kept], (power - design @ coefficients)[kept], dwell[kept]),
+        rise_db=rise_db,
+        error_db=error_db,
         time_s=times,
         power_db=power,
         on_source=on,
@@ -70,18 +79,19 @@ def switched_rise(
 
 def hourly_rises(
     time_s: ArrayLike, power_db: ArrayLike, on_source: ArrayLike, *, degree: int = 4
-) -> tuple[list[SwitchedRise], int]:
-    """A rise for each stretch of about an hour, and the number of stretches that gave none."""
+) -> tuple[list[SwitchedRise], list[str]]:
+    """A rise for each stretch of about an hour, and a note for each stretch that gave none."""
     times, power, on = in_time_order(time_s, power_db, on_source)
-    rises, failures = [], []
+    rises, notes, failure = [], [], None
     for part in _stretches(times):
         try:
             rises.append(switched_rise(times[part], power[part], on[part], degree=degree))
         except InputError as error:
-            failures.append(error)
-    if not rises:
-        raise failures[0]
-    return rises, len(failures)
+            start, failure = datetime.fromtimestamp(times[part[0]], UTC), error
+            notes.append(f"Left out the stretch from {start:%Y-%m-%d %H:%M} UTC: {error}.")
+    if failure and not rises:
+        raise failure
+    return rises, notes
 
 
 def _stretches(times: Floats) -> list[NDArray[np.intp]]:

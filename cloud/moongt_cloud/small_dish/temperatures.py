@@ -1,11 +1,8 @@
 """System, antenna and lunar temperatures, after Monstein (2001) and Battaglia (2003)."""
 
 import math
-from dataclasses import dataclass
 
-from moongt_cloud.radiometry.air import AirMass, air_mass
 from moongt_cloud.radiometry.solar_flux import JY_PER_SFU
-from moongt_cloud.radiometry.source_size import gaussian_k2
 from moongt_cloud.radiometry.units import (
     BOLTZMANN_J_K,
     COSMIC_BACKGROUND_K,
@@ -19,11 +16,13 @@ from moongt_schemas.errors import InputError
 STANDARD_K = 290.0
 """The temperature that defines a noise figure."""
 
-_AIR_K = 275.0
+AIR_K = 275.0
+"""The mean temperature of the air along a path."""
 
 
 def antenna_temperature_k(rise_db: float, system_k: float) -> float:
     """What a source adds to the system temperature: T = Tsys (Y − 1), Monstein's equation 1."""
+    require_within("the rise", rise_db, -100, 100, "dB")
     return system_k * (from_db(rise_db) - 1)
 
 
@@ -38,7 +37,7 @@ def antenna_temperature_from_flux_k(flux_sfu: float, diameter_m: float, efficien
 
 def sky_temperature_k(air_loss_db: float) -> float:
     """The cosmic background through air of this loss, plus what that air emits."""
-    return _behind_loss_k(COSMIC_BACKGROUND_K, air_loss_db, _AIR_K)
+    return _behind_loss_k(COSMIC_BACKGROUND_K, air_loss_db, AIR_K)
 
 
 def system_temperature_from_sun_k(
@@ -49,6 +48,7 @@ def system_temperature_from_sun_k(
     `loss_db` is all that the Sun's signal loses: in the air, in a cover, and by being too wide for
     the beam. She takes it as nothing.
     """
+    require_within("the loss", loss_db, 0, 100, "dB")
     sun_k = antenna_temperature_from_flux_k(flux_sfu, diameter_m, efficiency) / from_db(loss_db)
     return sun_k / _excess(rise_db, "the Sun")
 
@@ -69,6 +69,7 @@ def system_temperature_from_ground_k(
     rise_db: float, ground_k: float, *, air_loss_db: float = 0, cover_loss_db: float = 0
 ) -> float:
     """On cold sky, from the rise when warm ground fills the beam (Monstein's third way)."""
+    require_within("the feed cover's loss", cover_loss_db, 0, 10, "dB")
     contrast_k = (ground_k - sky_temperature_k(air_loss_db)) / from_db(cover_loss_db)
     if not 0 < contrast_k < 1e4:
         raise InputError("the ground must be warmer than the sky; check its temperature")
@@ -77,6 +78,7 @@ def system_temperature_from_ground_k(
 
 def lunar_flux_from_sun_sfu(moon_rise_db: float, sun_rise_db: float, sun_flux_sfu: float) -> float:
     """Battaglia's equation 8. Both rises must stand on the same system temperature and air."""
+    require_within("the flux", sun_flux_sfu, 1e-9, 1e9, "sfu")
     return sun_flux_sfu * _excess(moon_rise_db, "the Moon") / _excess(sun_rise_db, "the Sun")
 
 
@@ -93,61 +95,16 @@ def disc_temperature_k(
     `loss_db` is that of the air and the feed's cover. `shape_factor` corrects for a Moon that is
     not small in the beam; Monstein takes 1.02.
     """
+    require_within("the Moon's diameter", moon_diameter_deg, 0.45, 0.6, "degrees")
+    require_within("the loss", loss_db, 0, 100, "dB")
     moon_deg2 = math.pi * moon_diameter_deg**2 / 4
     return antenna_k * from_db(loss_db) * shape_factor * beam_solid_angle_deg2 / moon_deg2
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """What turns a small dish's rise on the Moon into a disc temperature."""
-
-    system_k: float
-    """On cold sky at `system_elevation_deg`."""
-    beam_solid_angle_deg2: float
-    """Of the whole pattern: the main lobe's, over the share of the power that is in it."""
-    hpbw_deg: float
-    zenith_loss_db: float = 0
-    cover_loss_db: float = 0
-    system_elevation_deg: float = 90
-    air_mass: AirMass = AirMass.SECANT
-
-    def __post_init__(self) -> None:
-        require_within("the system temperature", self.system_k, 3, 1e6, "K")
-        require_within("the beamwidth", self.hpbw_deg, 0.001, 60, "degrees")
-        require_within("the solid angle", self.beam_solid_angle_deg2, 1e-6, 41_253, "deg²")
-        require_within("the zenith loss", self.zenith_loss_db, 0, 20, "dB")
-        require_within("the feed cover's loss", self.cover_loss_db, 0, 10, "dB")
-        require_within("the elevation", self.system_elevation_deg, 1, 90, "degrees")
-
-    def antenna_temperature_k(self, rise_db: float, elevation_deg: float) -> float:
-        """The air is brighter low down, so the same Moon gives a smaller rise there."""
-        sky_k, sky_then_k = (
-            sky_temperature_k(self.air_loss_db(elevation))
-            for elevation in (elevation_deg, self.system_elevation_deg)
-        )
-        system_k = self.system_k + (sky_k - sky_then_k) / from_db(self.cover_loss_db)
-        return antenna_temperature_k(rise_db, system_k)
-
-    def disc_temperature_k(
-        self, rise_db: float, elevation_deg: float, diameter_deg: float
-    ) -> float:
-        """With the cosmic background that the Moon hides added back."""
-        return COSMIC_BACKGROUND_K + disc_temperature_k(
-            self.antenna_temperature_k(rise_db, elevation_deg),
-            self.beam_solid_angle_deg2,
-            diameter_deg,
-            loss_db=self.air_loss_db(elevation_deg) + self.cover_loss_db,
-            shape_factor=gaussian_k2(diameter_deg, self.hpbw_deg),
-        )
-
-    def air_loss_db(self, elevation_deg: float) -> float:
-        return self.zenith_loss_db * float(air_mass(elevation_deg, self.air_mass))
 
 
 def _excess(rise_db: float, source: str) -> float:
     if not rise_db > 0:
         raise InputError(f"the rise on {source} must be above 0 dB; are on and off swapped?")
-    require_within("the rise", rise_db, 0, 100, "dB")
+    require_within("the rise", rise_db, 1e-6, 100, "dB")
     return math.expm1(rise_db / DB_PER_FRACTION)
 
 

@@ -1,4 +1,4 @@
-"""A source drifting through a standing beam (Monstein, equations 9 to 16)."""
+"""The rise and width of a source that drifts through a standing beam (Monstein, section 3.3)."""
 
 import math
 from dataclasses import dataclass
@@ -6,22 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter, uniform_filter1d
-from scipy.optimize import brentq, least_squares
-from scipy.special import chndtr
+from scipy.optimize import least_squares
 
-from moongt_cloud.geometry.sky import Site, offsets_deg, track
-from moongt_cloud.radiometry.units import DB_PER_FRACTION, Floats, Mask, to_db, wavelength_m
-from moongt_cloud.small_dish.robust import (
-    CLIP_SIGMAS,
-    clipped_fit,
-    in_time_order,
-    polynomial_terms,
-    scatter,
-)
+from moongt_cloud.radiometry.units import DB_PER_FRACTION, Floats, Mask, to_db
+from moongt_cloud.small_dish.fitting import CLIP_SIGMAS, clipped_fit, polynomial_terms, scatter
+from moongt_cloud.small_dish.series import in_time_order
 from moongt_schemas.errors import InputError
-from moongt_schemas.observation import Source
-
-SPHERE_DEG2 = 4 * math.pi * math.degrees(1) ** 2
 
 _LEAST_READINGS = 30
 _LEAST_SIGNIFICANCE = 8
@@ -55,59 +45,6 @@ class Transit:
     """False for outliers."""
 
 
-@dataclass(frozen=True)
-class MainLobe:
-    """A main lobe, taken to be round. Power in the sidelobes is not seen in a transit."""
-
-    hpbw_deg: float
-    solid_angle_deg2: float
-
-    @property
-    def directivity(self) -> float:
-        """Equation 14. The dish's gain is lower, by the share of power outside the main lobe."""
-        return SPHERE_DEG2 / self.solid_angle_deg2
-
-    @property
-    def directivity_dbi(self) -> float:
-        return to_db(self.directivity)
-
-    def aperture_efficiency(
-        self, diameter_m: float, frequency_hz: float, beam_efficiency: float = 1
-    ) -> float:
-        """From A = λ²/Ω, given the share of the power that is in the main lobe.
-
-        With it, a calibration on the Sun gives a lunar temperature free of that share.
-        """
-        ideal = (math.pi * diameter_m / wavelength_m(frequency_hz)) ** 2
-        return beam_efficiency * self.directivity / ideal
-
-
-def drift_deg_s(source: Source, site: Site, time_s: float) -> float:
-    """A source's speed through a standing beam.
-
-    For the Sun it is equation 11's 15°/h times the cosine of the declination. The Moon is slower.
-    """
-    before, after = (track(source, site, time_s + step_s) for step_s in (-30, 30))
-    return float(np.hypot(*offsets_deg(before, after.azimuth_deg, after.elevation_deg))[0] / 60)
-
-
-def gaussian_beam(hpbw_deg: float) -> MainLobe:
-    """A beam known only by its width. Battaglia's equation 7 lacks this one's factor 1/ln 2."""
-    return MainLobe(hpbw_deg, math.pi / (4 * math.log(2)) * hpbw_deg**2)
-
-
-def beam_from_transit(transit: Transit, speed_deg_s: float, source_diameter_deg: float) -> MainLobe:
-    """The beam, less the broadening by the source's disc. A diameter of 0 gives Monstein's."""
-    width_deg = transit.width_s * speed_deg_s
-    if width_deg < 1.2 * source_diameter_deg:
-        raise InputError(
-            f"the transit is {width_deg:.2f}° wide, hardly more than the source's "
-            f"{source_diameter_deg:.2f}°, so it does not show the beamwidth; reduce a cross scan"
-        )
-    hpbw_deg = _without_disc(width_deg, source_diameter_deg) if source_diameter_deg else width_deg
-    return MainLobe(hpbw_deg, (transit.area_s / transit.width_s * hpbw_deg) ** 2)
-
-
 def fit_transit(time_s: ArrayLike, power_db: ArrayLike) -> Transit:
     """Finds the strongest peak, and measures it above a baseline through the sky on either side."""
     times, power = in_time_order(time_s, power_db)
@@ -124,12 +61,12 @@ def fit_transit(time_s: ArrayLike, power_db: ArrayLike) -> Transit:
     peak_error = math.hypot(errors[0], (1 + peak) * baseline_error, _SHAPE_ERROR * peak)
     if not peak > _LEAST_SIGNIFICANCE * peak_error:
         raise _no_transit()
-    model = _lobe(offsets, np.array([peak, 0, 1, values[3]]))
+    model = _lobe(offsets, np.array([peak, 0, 1, *values[3:]]))
     lobe = np.abs(offsets) <= _MAIN_LOBE_WIDTHS
-    # Against its neighbours, a burst stands out where a slight misfit of the shape does not.
-    misfit = ((excess - model) / (1 + model))[lobe]
-    sigma = max(scatter(misfit), 1e-9)
-    kept[lobe] = np.abs(misfit - median_filter(misfit, 15, mode="mirror")) <= CLIP_SIGMAS * sigma
+    # Against its neighbours, a burst stands out where a sidelobe or a drift does not.
+    misfit = (excess - model) / (1 + model)
+    spikes = misfit - median_filter(misfit, 15, mode="mirror")
+    kept &= np.abs(spikes) <= CLIP_SIGMAS * np.maximum(scatter(spikes), 1e-3 * model / (1 + model))
     return Transit(
         peak_time_s=float(centre_s),
         rise_db=to_db(1 + peak),
@@ -184,7 +121,18 @@ def _baseline(offsets: Floats, power_db: Floats, peak: float) -> tuple[Floats, M
     variance = _variance((power_db - baseline)[used])
     noise_db = math.sqrt(variance * np.linalg.pinv(design[used].T @ design[used])[-1, -1])
     sidelobes = peak * np.mean(_SIDELOBES / np.abs(offsets[used]) ** 3)
-    return baseline, kept, math.hypot(noise_db / DB_PER_FRACTION, sidelobes / 2)
+    # What the gain did under the source is not seen; it may have wandered as it does on the sky.
+    wander_db = _wander(offsets[used], (power_db - baseline)[used])
+    error = math.hypot(noise_db / DB_PER_FRACTION, wander_db / DB_PER_FRACTION, sidelobes / 2)
+    return baseline, kept, error
+
+
+def _wander(offsets: Floats, residuals: Floats) -> float:
+    """The scatter of means over half a width, beyond what the readings' own noise explains."""
+    _, block, counts = np.unique(offsets // 0.5, return_inverse=True, return_counts=True)
+    means = np.bincount(block, residuals) / counts
+    white = np.mean(np.diff(residuals) ** 2) / 2
+    return math.sqrt(max(np.sum(counts * means**2 - white) / counts.sum(), 0))
 
 
 def _clearance(offsets: Floats, peak: float) -> float:
@@ -204,21 +152,22 @@ def _clearance(offsets: Floats, peak: float) -> float:
 
 
 def _lobe(offsets: Floats, values: Floats) -> Floats:
-    """A Gaussian with a free exponent, since a real lobe, or a wide source, has a flatter top."""
-    peak, centre, width, exponent = values
-    lobe: Floats = peak * 0.5 ** (np.abs(2 * (offsets - centre) / width) ** exponent)
+    """A Gaussian with a share of a higher power: a real lobe, or a wide source, is squarer."""
+    peak, centre, width, share, power = values
+    half_widths = np.minimum(np.abs(2 * (offsets - centre) / width), 100)
+    lobe: Floats = peak * 0.5 ** ((1 - share) * half_widths**2 + share * half_widths**power)
     return lobe
 
 
 def _fit_lobe(offsets: Floats, excess: Floats) -> tuple[Floats, Floats]:
-    """Peak, centre, width and exponent with their errors. Offsets are in rough widths."""
-    core = np.abs(offsets) < 0.65
+    """The values of `_lobe` with their errors. Offsets are in rough widths."""
+    core = np.abs(offsets) < 0.9
     offsets, excess = offsets[core], excess[core]
     middle = excess[np.abs(offsets) < 0.25]
     if len(offsets) < 8 or not middle.size or np.median(middle) <= 0:
         raise _no_transit()
-    values = np.array([np.median(middle), 0, 1, 2.2])
-    bounds = ([0, -0.5, 0.3, 1.5], [np.inf, 0.5, 3, 20])
+    values = np.array([np.median(middle), 0, 1, 0.1, 4])
+    bounds = ([0, -0.5, 0.3, 0, 3], [np.inf, 0.5, 3, 1, 20])
     for _ in range(2):
         sigma = max(scatter(excess - _lobe(offsets, values)), 1e-4 * values[0])
         fit = least_squares(
@@ -227,7 +176,7 @@ def _fit_lobe(offsets: Floats, excess: Floats) -> tuple[Floats, Floats]:
             bounds=bounds,
             loss="cauchy",
             f_scale=3,
-            x_scale=[values[0], 1, 1, 1],
+            x_scale=[values[0], 1, 1, 1, 10],
         )
         values = fit.x
     variance = _variance(fit.fun[np.abs(fit.fun) <= CLIP_SIGMAS * scatter(fit.fun) + 1])
@@ -241,15 +190,3 @@ def _variance(residuals: Floats) -> float:
     blocks = np.array_split(residuals, min(len(residuals), 10))
     wander = sum(len(block) * block.mean() ** 2 for block in blocks) / max(len(blocks) - 3, 1)
     return float(max(np.var(residuals), wander))
-
-
-def _without_disc(width_deg: float, diameter_deg: float) -> float:
-    """The Gaussian beam that, swept over a uniform disc, is `width_deg` wide at half power."""
-
-    def excess_at_half_width(hpbw_deg: float) -> float:
-        sigma = hpbw_deg / math.sqrt(8 * math.log(2))
-        radius2 = (diameter_deg / 2 / sigma) ** 2
-        at_centre = chndtr(radius2, 2, 0)
-        return float(chndtr(radius2, 2, (width_deg / 2 / sigma) ** 2) / at_centre - 0.5)
-
-    return float(brentq(excess_at_half_width, width_deg / 10, width_deg * 1.001))

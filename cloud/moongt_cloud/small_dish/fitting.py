@@ -1,24 +1,11 @@
-"""Fitting tools for readings that hold bursts of interference."""
+"""Linear fits to readings that hold bursts of interference."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from moongt_cloud.radiometry.robust import robust_sigma
 from moongt_cloud.radiometry.units import Floats, Mask
-from moongt_schemas.errors import InputError
 
 CLIP_SIGMAS = 4
-
-
-def in_time_order(time_s: ArrayLike, *columns: ArrayLike) -> list[Floats]:
-    """The times and the columns that go with them, checked and sorted."""
-    arrays = [np.atleast_1d(np.asarray(each, dtype=float)) for each in (time_s, *columns)]
-    if not all(
-        each.shape == (len(arrays[0]) or -1,) and np.isfinite(each).all() for each in arrays
-    ):
-        raise InputError("give readings in columns of one length, with a number in every place")
-    order = np.argsort(arrays[0], kind="stable")
-    return [each[order] for each in arrays]
 
 
 def scatter(residuals: Floats) -> float:
