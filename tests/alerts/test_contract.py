@@ -13,9 +13,9 @@ def test_four_results_below_the_minimum_raise_it_with_the_uncertainty(consumer):
 
 def test_it_clears_only_well_above_the_minimum(consumer):
     consumer.results(range(4), margin_db=-0.3, **CONTRACT)
-    consumer.results(range(4, 12), margin_db=0.05, **CONTRACT)
+    consumer.results(range(4, 12), margin_db=0.15, **CONTRACT)
     assert consumer.open()
-    consumer.results(range(12, 16), margin_db=0.2, **CONTRACT)
+    consumer.results(range(12, 16), margin_db=0.25, **CONTRACT)
     assert not consumer.open()
 
 

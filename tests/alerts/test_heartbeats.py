@@ -97,6 +97,12 @@ def test_a_bright_week_without_a_result_raises_an_alarm_and_a_result_clears_it(c
     assert consumer.told() == ["alpha.no_result.1 raised", "alpha.no_result.1 cleared"]
 
 
+def test_a_clock_that_once_ran_ahead_does_not_blind_the_count(consumer):
+    consumer.status(START.replace(year=2040), heard_utc=START - timedelta(days=5), **BRIGHT_HALF)
+    beat(consumer, NEARLY_FULL - timedelta(days=4), 7)
+    assert consumer.open_ids() == ["alpha.no_result.1"]
+
+
 def test_a_heartbeat_that_overtakes_its_backlog_raises_nothing(consumer):
     consumer.status(NEARLY_FULL - timedelta(days=30), heard_utc=after(0), **BRIGHT_HALF)
     consumer.status(at(4), heard_utc=after(1), **BRIGHT_HALF)

@@ -10,7 +10,8 @@ from moongt_schemas.alarm import AlarmKind
 from moongt_schemas.result import Result
 
 _RESULTS_IN_A_ROW = 4
-_HYSTERESIS_DB = 0.1
+_HYSTERESIS_DB = 0.2
+"""The published figure swings by about this much with the lunar phase and the humidity."""
 
 
 def judge_contract(alarms: AlarmLog, watch: Watch, detector: Detector, result: Result) -> None:

@@ -17,6 +17,7 @@ from moongt_schemas.status import AgentState, Component, Status
 
 _MISSED_HEARTBEATS = 3
 _SILENCES_PER_TICK = 100
+_CLOCK_SLIP = timedelta(hours=1)
 
 
 class _Pulse(BaseModel):
@@ -24,7 +25,8 @@ class _Pulse(BaseModel):
     faults_heard_utc: dict[AlarmKind, datetime] = {}
     waiting_since_utc: datetime | None = None
     """By the station's clock: the last valid result, or the last time that none could be had."""
-    next_count_utc: datetime | None = None
+    next_count_s: float | None = None
+    """The Unix time, by that clock, before which the Moon cannot have been up long enough."""
     overdue_heard_utc: datetime | None = None
 
 
@@ -75,6 +77,7 @@ class _Heartbeat:
     settings: AlertSettings
 
     def judge(self) -> None:
+        clock_is_bad = self._clock_is_bad()
         self.pulse.status_utc = self.status.time_utc
         open_kinds = self.alarms.open_kinds()
         excused = in_maintenance(self.alarms.connection, self.alarms.station, self.heard_utc)
@@ -82,11 +85,15 @@ class _Heartbeat:
             self.alarms.clear(AlarmKind.SILENT, self.heard_utc, "The station is heard again.")
         for kind in (AlarmKind.DEVICE_FAULT, AlarmKind.STORAGE_FULL):
             self._judge_faults(kind, excused)
-        clock_is_bad = any(fault.component is Component.CLOCK for fault in self.status.faults)
         if excused or clock_is_bad or AlarmKind.SILENT in open_kinds:
             self._wait_from(None)
         elif AlarmKind.NO_RESULT not in open_kinds:
             self._judge_results()
+
+    def _clock_is_bad(self) -> bool:
+        last_utc = self.pulse.status_utc
+        set_back = last_utc is not None and last_utc - self.status.time_utc > _CLOCK_SLIP
+        return set_back or any(fault.component is Component.CLOCK for fault in self.status.faults)
 
     def _judge_faults(self, kind: AlarmKind, excused: bool) -> None:
         storage = kind is AlarmKind.STORAGE_FULL
@@ -109,14 +116,14 @@ class _Heartbeat:
 
     def _wait_from(self, time_utc: datetime | None) -> None:
         self.pulse.waiting_since_utc = time_utc
-        self.pulse.next_count_utc = self.pulse.overdue_heard_utc = None
+        self.pulse.next_count_s = self.pulse.overdue_heard_utc = None
 
     def _judge_results(self) -> None:
         pulse, status = self.pulse, self.status
         if status.moon_window is None:
             self._wait_from(None)
             return
-        if pulse.next_count_utc and status.time_utc < pulse.next_count_utc:
+        if pulse.next_count_s and status.time_utc.timestamp() < pulse.next_count_s:
             return
         since_utc = pulse.waiting_since_utc or status.time_utc
         since_utc = max(since_utc, self._latest_valid_utc() or since_utc)
@@ -132,7 +139,7 @@ class _Heartbeat:
         if hours >= limit_h:
             pulse.overdue_heard_utc = self.heard_utc
         else:
-            pulse.next_count_utc = status.time_utc + timedelta(hours=max(limit_h - hours, 1))
+            pulse.next_count_s = status.time_utc.timestamp() + 3600 * max(limit_h - hours, 1)
 
     def _raise_unless_results_are_on_their_way(
         self, since_utc: datetime, overdue_heard_utc: datetime
