@@ -1,6 +1,7 @@
 """The source as a standard of noise: its flux and its size at one time."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from moongt_cloud.geometry.sky import Site, lunar_phase_deg, sun_distance_au, track
 from moongt_cloud.radiometry import uncertainty
@@ -27,19 +28,18 @@ class Calibrator:
 def calibrator_at(
     time_s: float, site: Site, frequency_hz: float, options: Options, method: Method
 ) -> Calibrator:
-    diameter_deg = float(track(options.source, site, time_s).diameter_deg[0])
+    diameter_deg, phase_deg, distance_au = _circumstances(options.source, site, time_s)
     if options.source == Source.SUN:
         return _sun(sun_radio_diameter_deg(frequency_hz, diameter_deg), options.flux_jy)
     if options.source == Source.CAS_A:
         return _cas_a(time_s, frequency_hz, diameter_deg, options.flux_jy)
 
     fitted = method is Method.FITTED
-    phase_deg = float(lunar_phase_deg(site, time_s)[0])
     brightness_k = lunar_brightness_k(
         frequency_hz,
         phase_deg,
         yearly_term=options.yearly_term or (YearlyTerm.RADIATIVE if fitted else YearlyTerm.NONE),
-        sun_distance_au=float(sun_distance_au(time_s)[0]),
+        sun_distance_au=distance_au,
     )
     # The Moon hides the background that the reading beside it holds.
     contrast_k = brightness_k - COSMIC_BACKGROUND_K if fitted else brightness_k
@@ -50,6 +50,16 @@ def calibrator_at(
         (Term("flux", uncertainty.lunar_flux_db(frequency_hz)),),
         phase_deg,
         brightness_k,
+    )
+
+
+@lru_cache(maxsize=1)
+def _circumstances(source: Source, site: Site, time_s: float) -> tuple[float, float, float]:
+    """The source's diameter, the Moon's phase and the Sun's distance. Both methods ask in turn."""
+    return (
+        float(track(source, site, time_s).diameter_deg[0]),
+        float(lunar_phase_deg(site, time_s)[0]),
+        float(sun_distance_au(time_s)[0]),
     )
 
 

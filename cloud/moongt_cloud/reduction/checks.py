@@ -22,8 +22,8 @@ def check_sets(sets: Sets, source: Source, place: Track, reference_elevation_deg
     gap_deg = np.abs(sets.elevation_deg - place.elevation_deg)
     for index in np.flatnonzero(gap_deg > _POSITION_TOLERANCE_DEG)[:1]:
         raise InputError(
-            f"row {sets.rows[index]}: the logged elevation is {sets.elevation_deg[index]:.1f}°, but "
-            f"{SOURCE_NAMES[source]} stood at {place.elevation_deg[index]:.1f}° "
+            f"row {sets.rows[index]}: the logged elevation is {sets.elevation_deg[index]:.1f}°, "
+            f"but {SOURCE_NAMES[source]} stood at {place.elevation_deg[index]:.1f}° "
             f"{_when(sets, index)}; {_CURE}"
         )
     _check_source_is_stronger(sets)

@@ -8,16 +8,16 @@ import numpy as np
 
 from moongt_cloud.radiometry.beam import shape
 from moongt_cloud.radiometry.beam.fit import BeamFit, fit_beam
-from moongt_cloud.radiometry.beam.model import Dwell, Scan
-from moongt_cloud.radiometry.beam.noise import TOLERANCE
+from moongt_cloud.radiometry.beam.model import Scan
 from moongt_cloud.radiometry.beam.response import Disc
 from moongt_cloud.radiometry.lunar_flux import LIMB_DARKENING, lunation
 from moongt_cloud.radiometry.solar_disc import SUN_DIAMETER_ERROR
 from moongt_cloud.radiometry.uncertainty import Term
-from moongt_cloud.radiometry.units import DB_PER_FRACTION, to_db, wavelength_m
+from moongt_cloud.radiometry.units import to_db, wavelength_m
 from moongt_cloud.reduction.inputs import Dish
 from moongt_cloud.reduction.measurement import Measurement, Pointings
 from moongt_cloud.reduction.results import Beam, Cut, Flag
+from moongt_cloud.reduction.scan_doubts import doubts, fit_terms
 from moongt_cloud.reduction.scan_layout import direction_of, dwell_of, lay_out
 from moongt_cloud.reduction.switching import Ratio
 from moongt_schemas.errors import InputError
@@ -27,11 +27,6 @@ _FEWEST_READINGS, _MOST_READINGS = 15, 100_000
 _WIDEST_SOURCE = 100
 """In λ/D."""
 _LEAST_DETECTION_SIGMAS = 3.0
-_POOR_CHI2 = 2.0
-_MISFIT_LEVERAGE = 10.0
-"""A beam that misses the scan by 1 % may be 10 % wrong at its peak."""
-_ONE_CUT_POINTING_DB = 0.2
-_DWELL_SIGMAS = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,14 +63,15 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
             "Y is not clearly above 1 in the scan; check the pointing, or integrate for longer"
         )
     k2 = fit.point_rise.value / fit.rise.value
+    found = list(doubts(fit, scan, dwell))
     return ScanFit(
         beam=_describe(fit, scan, readings, wavelengths, k2 / shape.centred_k2(fit, disc)),
         y=Ratio(1 + fit.rise.value, fit.rise.noise_error),
         k2=k2,
         off_mw=unit_mw * fit.cold_sky,
         bursts=int(np.sum(~fit.used)),
-        terms=tuple(_terms(fit, scan, dwell)),
-        flags=tuple(_flags(fit, scan, dwell)),
+        terms=(*fit_terms(fit), *(term for term, _ in found)),
+        flags=tuple(flag for _, flag in found),
     )
 
 
@@ -108,54 +104,10 @@ def _check_reach(scan: Scan, disc: Disc, wavelengths: float) -> None:
     cold_from = disc.radius + 0.8
     if distance.min() > disc.radius + 0.5 or distance.max() < cold_from:
         raise InputError(
-            f"the scan must cross the source and run to {math.degrees(cold_from / wavelengths):.2f}° "
-            "or more from it; check the positions, the diameter and the frequency"
+            "the scan does not show the source with cold sky beside it; it must run to "
+            f"{math.degrees(cold_from / wavelengths):.2f}° or more from the centre, so check the "
+            "positions, the diameter and the frequency"
         )
-
-
-def _terms(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Term]:
-    point = fit.point_rise
-    to_decibels = DB_PER_FRACTION / point.value
-    yield Term("fit_noise", to_decibels * point.noise_error, random=True)
-    yield Term("k2", to_decibels * math.sqrt(max(0, point.error**2 - point.noise_error**2)))
-    if fit.chi2 > _POOR_CHI2:
-        yield Term("poor_fit", to_db(1 + _MISFIT_LEVERAGE * max(fit.noise.misfit, _misfit(fit))))
-    if len(scan.axes) < 2:
-        yield Term("pointing", _ONE_CUT_POINTING_DB)
-    if disagreement := _disagreement(fit, dwell):
-        yield Term("unsteady", abs(to_db(disagreement)))
-
-
-def _flags(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Flag]:
-    if fit.chi2 > _POOR_CHI2:
-        message = (
-            f"No plausible beam fits the scan (reduced chi-square {fit.chi2:.1f}); look at the "
-            "residuals, and check the diameter and the frequency."
-        )
-        yield Flag("poor_fit", message, spoils=True)
-    if len(scan.axes) < 2:
-        yield Flag(
-            "one_cut", "The scan runs one way only, so a pointing error across it goes unseen."
-        )
-    if disagreement := _disagreement(fit, dwell):
-        message = f"The readings on the source are {to_db(disagreement):+.2f} dB from the scan's."
-        yield Flag("unsteady", message, spoils=True)
-
-
-def _misfit(fit: BeamFit) -> float:
-    """The residuals beyond the noise, as a share of the peak."""
-    spare = math.sqrt(np.mean(fit.residual[fit.used] ** 2) * (1 - 1 / fit.chi2))
-    return float(spare / fit.excess.max())
-
-
-def _disagreement(fit: BeamFit, dwell: Dwell | None) -> float | None:
-    """The dwell's signal over the scan's, where chance cannot explain the difference."""
-    if dwell is None:
-        return None
-    change = fit.posterior.mean[-2]
-    sigmas = math.hypot(change, (dwell.rise - fit.rise.value) / dwell.error)
-    ratio = dwell.rise / fit.rise.value * (1 + change * dwell.change)
-    return float(ratio) if sigmas > _DWELL_SIGMAS and abs(ratio - 1) > 10 * TOLERANCE else None
 
 
 def _describe(
@@ -166,6 +118,7 @@ def _describe(
 
     width_x, width_y, width_error = shape.half_power_widths(fit)
     defocus_rad, defocus_error_rad = shape.defocus_rad(fit)
+    phase_loss_db, phase_loss_error_db = shape.phase_loss_db(fit)
     return Beam(
         offset_az_deg=degrees(fit.centre[0]),
         offset_el_deg=degrees(fit.centre[1]),
@@ -176,8 +129,8 @@ def _describe(
         hpbw_error_deg=degrees(width_error),
         defocus_rad=defocus_rad,
         defocus_error_rad=defocus_error_rad,
-        phase_loss_db=max(0.0, float(fit.posterior.traits[1])),
-        phase_loss_error_db=float(fit.posterior.trait_errors[1]),
+        phase_loss_db=phase_loss_db,
+        phase_loss_error_db=phase_loss_error_db,
         pointing_loss_db=to_db(max(1.0, pointing_loss)),
         chi2=fit.chi2,
         noise=fit.noise.radiometer,

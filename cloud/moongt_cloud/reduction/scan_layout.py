@@ -6,6 +6,7 @@ import numpy as np
 
 from moongt_cloud.radiometry.air import air_mass
 from moongt_cloud.radiometry.beam.model import Dwell, Scan
+from moongt_cloud.radiometry.beam.noise import rounding_noise
 from moongt_cloud.radiometry.units import Floats
 from moongt_cloud.reduction.measurement import Pointings
 from moongt_cloud.reduction.switching import Ratio
@@ -67,7 +68,7 @@ def dwell_of(on: Pointings, off: Pointings, y: Ratio, scan: Pointings, wavelengt
         on=some_offsets(on),
         off=some_offsets(off),
         rise=y.value - 1,
-        error=max(y.error, 1e-5),
+        error=max(y.error, y.value * rounding_noise(scan.power_mw), 1e-5),
         change=_CHANGE_PER_MINUTE * (1 + minutes),
     )
 

@@ -15,7 +15,7 @@ from moongt_cloud.radiometry.units import Floats, Mask
 _UNKNOWN_ERROR = 0.02
 """Relative error of a ratio whose readings are too few to show any scatter."""
 _SHARED_COLD_SKY = 1.2
-"""Neighbouring ratios share a cold-sky reading, so their scatter understates the error this much."""
+"""Neighbouring ratios share a cold-sky reading, so their scatter is too small by this much."""
 _BURST_SIGMAS = 6.0
 _LEAST_BURST = 0.005
 _MEDIAN_WINDOW = 9

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moongt_cloud.radiometry.beam.noise import Signal
+from moongt_cloud.radiometry.beam.noise import Noise, Signal
 from moongt_cloud.radiometry.beam.posterior import Posterior, weigh_beams
 from moongt_cloud.radiometry.beam.response import Response, peak_gain, total_power
-from moongt_cloud.radiometry.units import Floats
+from moongt_cloud.radiometry.units import Floats, Mask
 
 _POINTING_PRIOR = 0.25
 
@@ -22,7 +22,7 @@ class Scan:
     sky: Floats
     """Columns by which the baseline may change, each at its likely size."""
     drift: Floats
-    """Columns by which the gain may wander, each at its likely size."""
+    """Columns by which the gain may wander, each at its likely size. The first is a ramp."""
     axes: Floats
     """A row for each direction in which the scan can tell the pointing."""
     centre: Floats
@@ -78,9 +78,9 @@ class Model:
         self._pointing = slice(source.shape[1] - len(scan.axes), source.shape[1])
         self._random = slice(-2 - drift.shape[1], -1)
 
-    def solve(self, sigma: Floats, dwell: Dwell | None) -> Posterior:
-        """Readings with an infinite sigma do not count."""
-        count = len(sigma)
+    def solve(self, noise: Noise, signal: Signal, used: Mask, dwell: Dwell | None) -> Posterior:
+        sigma = np.where(used, noise.sigma(signal), np.inf)
+        count, random = len(sigma), noise.random(signal) / sigma
         design = self._design / sigma[:, None]
         readings = (self._scan.power - 1 - self._known[:count]) / sigma
         if dwell is not None:
@@ -88,7 +88,8 @@ class Model:
             row[-2:] = dwell.rise * dwell.change, -dwell.rise
             design = np.vstack([design, row / dwell.error])
             readings = np.append(readings, (dwell.rise - known) / dwell.error)
-        return weigh_beams(design, readings, abs(total_power() @ self._beam))
+            random = np.append(random, 1)
+        return weigh_beams(design, readings, random, abs(total_power() @ self._beam))
 
     def signal(self, unknowns: Floats | None = None) -> Signal:
         """The model at each reading, as solved or else as first guessed."""
@@ -105,6 +106,14 @@ class Model:
     def excess(self, unknowns: Floats) -> Floats:
         """What the source adds to each reading of the scan."""
         return np.asarray(self._source @ unknowns + self._known)[: len(self._scan.power)]
+
+    def wander(self, posterior: Posterior) -> float:
+        """How far the gain wandered, over how far it was expected to."""
+        return float(np.sqrt(np.mean(posterior.mean[self._random][1:-1] ** 2)))
+
+    def gain_swing(self, unknowns: Floats) -> float:
+        """The rms of the gain about a steady ramp, as a share."""
+        return float(np.std(self._scan.drift[:, 1:] @ unknowns[self._random][1:-1]))
 
     def centre(self, unknowns: Floats) -> Floats:
         return self._scan.centre + _POINTING_PRIOR * unknowns[self._pointing] @ self._scan.axes

@@ -12,6 +12,7 @@ TOLERANCE = 0.002
 """No dish is exactly like the model. This share of the signal does not count as a misfit."""
 
 _LEAST_NOISE = 1e-5
+_COARSEST_STEP = 0.12
 _MOST_JITTER = 0.15
 _BURST_SIGMAS = 4.5
 _TINY = 1e-100
@@ -40,9 +41,11 @@ class Noise:
     misfit: float = TOLERANCE
     """As a share of the signal."""
 
+    def random(self, signal: Signal) -> Floats:
+        return np.hypot(self.radiometer * signal.power, self.jitter * signal.slope)
+
     def sigma(self, signal: Signal) -> Floats:
-        scatter = (self.radiometer * signal.power) ** 2 + (self.jitter * signal.slope) ** 2
-        return np.sqrt(scatter + (self.misfit * signal.weight) ** 2)
+        return np.hypot(self.random(signal), self.misfit * signal.weight)
 
 
 def radiometer_noise(relative: Floats) -> float:
@@ -53,15 +56,21 @@ def radiometer_noise(relative: Floats) -> float:
     return max(_LEAST_NOISE, math.sqrt(np.mean(steps[np.abs(steps) <= limit] ** 2) / 2))
 
 
-def judge_noise(residual: Floats, signal: Signal) -> Noise:
+def rounding_noise(power: Floats) -> float:
+    """What an instrument adds by reading in steps of so many decibels."""
+    steps = np.diff(np.log(np.unique(power)))
+    return min(_COARSEST_STEP, float(steps.min(initial=math.inf))) / math.sqrt(12)
+
+
+def judge_noise(residual: Floats, signal: Signal, rounding: float) -> Noise:
     """Split the residuals into radiometer noise, jitter and misfit. Bursts must be left out."""
     relative = residual / signal.power
     flat = signal.slope <= np.quantile(signal.slope, 0.7)
-    radiometer = radiometer_noise(relative[flat])
+    radiometer = max(rounding, radiometer_noise(relative[flat]))
     left = np.diff(residual) ** 2 / 2 - (radiometer * signal.power[1:]) ** 2
     slope_squared = (signal.slope[1:] ** 2 + signal.slope[:-1] ** 2) / 2
     jitter = min(_MOST_JITTER, _scale_of(left, slope_squared))
-    left = residual**2 - Noise(radiometer, jitter, 0).sigma(signal) ** 2
+    left = residual**2 - Noise(radiometer, jitter).random(signal) ** 2
     return Noise(radiometer, jitter, max(TOLERANCE, _scale_of(left, signal.weight**2)))
 
 

@@ -13,7 +13,7 @@ from scipy.linalg import block_diag
 from moongt_cloud.radiometry.beam.library import library
 from moongt_cloud.radiometry.units import Floats
 
-_CLOUD = 0.15
+_CLOUD = 0.33
 """The size of each cloud, as a share of the spread of the whole library."""
 _NEGLIGIBLE = 1e-6
 
@@ -24,8 +24,8 @@ class Posterior:
 
     mean: Floats
     covariance: Floats
-    information: Floats
-    """What the readings alone tell: the normal matrix of least squares."""
+    scatter: Floats
+    """Noise moves the mean by `covariance` times a random vector, which has this covariance."""
     traits: Floats
     """As in the library."""
     trait_errors: Floats
@@ -37,11 +37,14 @@ class Posterior:
     def noise_error(self, gradient: Floats, random: slice) -> float:
         """The part of that error which comes from the noise and from the `random` nuisances."""
         gain = self.covariance @ gradient
-        return float(np.sqrt(gain @ self.information @ gain + gain[random] @ gain[random]))
+        return float(np.sqrt(gain @ self.scatter @ gain + gain[random] @ gain[random]))
 
 
-def weigh_beams(design: Floats, readings: Floats, strength: float) -> Posterior:
-    """`design` is the components and the nuisances side by side. `strength` is roughly the beam's."""
+def weigh_beams(design: Floats, readings: Floats, noise: Floats, strength: float) -> Posterior:
+    """`design` is the components and the nuisances side by side. `strength` is roughly the beam's.
+
+    `noise` is the share of each reading's unit error that is random rather than misfit.
+    """
     shelf = library()
     size = shelf.beams.shape[1]
     information, evidence = design.T @ design, design.T @ readings
@@ -53,6 +56,7 @@ def weigh_beams(design: Floats, readings: Floats, strength: float) -> Posterior:
     within = kept @ prior
     kept = kept[:, :size]
     curvature = np.sum(shelf.beams @ (information @ kept)[:size] * shelf.beams, axis=1)
+    curvature = np.maximum(curvature, _NEGLIGIBLE)
     strengths = np.maximum(shelf.beams @ (evidence @ kept), 0) / curvature
     log_likelihood = strengths**2 * curvature / 2
     shares = np.exp(log_likelihood - log_likelihood.max())
@@ -73,4 +77,5 @@ def weigh_beams(design: Floats, readings: Floats, strength: float) -> Posterior:
         slopes.T @ within[:size, :size] @ slopes
     )
     covariance = within + kept @ between @ kept.T
-    return Posterior(mean, covariance, information, mean_traits, np.sqrt(np.abs(variances)))
+    scatter = (design.T * noise**2) @ design
+    return Posterior(mean, covariance, scatter, mean_traits, np.sqrt(np.abs(variances)))

@@ -60,7 +60,7 @@ class Response:
         return np.asarray((self._angular[1:3] * outward).T)
 
     def irregularities(self, beam: Floats) -> Floats:
-        """A column for each way in which the source may differ from its model, at its likely size."""
+        """A column for each way in which the source may be unlike its model, at a likely size."""
         disc, transfer = self._disc, self._transfer[0] @ beam
         radius, limb = disc.radius, disc.limb_darkening
         darker = (self._disc_mode(radius, limb + _STEP) - self._visibility) / _STEP

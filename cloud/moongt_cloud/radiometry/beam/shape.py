@@ -30,6 +30,11 @@ def defocus_rad(fit: BeamFit) -> tuple[float, float]:
     return float(np.sqrt(square)), float(np.sqrt(square + error) - np.sqrt(square))
 
 
+def phase_loss_db(fit: BeamFit) -> tuple[float, float]:
+    """The gain lost to defocus, astigmatism, coma and their like, and its error."""
+    return max(0.0, float(fit.posterior.traits[1])), float(fit.posterior.trait_errors[1])
+
+
 def centred_k2(fit: BeamFit, disc: Disc) -> float:
     """Šekuljica's eq. 7, with the peak of the beam on the centre of the source."""
     collected = Response(disc, np.zeros(1), np.zeros(1)).components[0] @ fit.beam

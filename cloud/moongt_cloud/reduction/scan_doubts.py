@@ -1,0 +1,95 @@
+"""How far a fitted beam can be trusted: its lines in the budget, and its flags."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from moongt_cloud.radiometry.beam import shape
+from moongt_cloud.radiometry.beam.fit import BeamFit
+from moongt_cloud.radiometry.beam.model import Dwell, Scan
+from moongt_cloud.radiometry.uncertainty import Term
+from moongt_cloud.radiometry.units import DB_PER_FRACTION, to_db
+from moongt_cloud.reduction.results import Flag
+
+Doubt = tuple[Term, Flag]
+
+_MODEL_DB = 0.03
+"""For dishes and sources that are unlike any in the model, yet leave no trace in the residuals."""
+_CHANCE_CHI2 = 8.0
+"""Chance keeps the reduced chi-square of n readings below 1 plus this over the root of n."""
+_LEAST_POOR_CHI2 = 1.5
+_MISFIT_LEVERAGE = 10.0
+"""A beam that misses the scan by 1 % may be 10 % wrong at its peak."""
+_SPOILING_CHI2 = 2.0
+_SPOILING_DB = 0.25
+_MOST_PHASE_LOSS_DB = 6.0
+_ONE_CUT_POINTING_DB = 0.2
+_DWELL_SIGMAS = 5.0
+_LEAST_UNSTEADINESS = 0.02
+
+
+def fit_terms(fit: BeamFit) -> tuple[Term, Term]:
+    """The fit's own error: what changes from night to night, and what does not."""
+    point = fit.point_rise
+    to_decibels = DB_PER_FRACTION / point.value
+    shape_db = to_decibels * math.sqrt(max(0, point.error**2 - point.noise_error**2))
+    return (
+        Term("fit_noise", to_decibels * point.noise_error, random=True),
+        Term("k2", math.hypot(shape_db, _MODEL_DB)),
+    )
+
+
+def doubts(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Doubt]:
+    """Each is flagged, and widens the uncertainty."""
+    yield from _poor_fit(fit)
+    yield from _broken_beam(fit)
+    yield from _restless_gain(fit)
+    if dwell is not None:
+        yield from _unsteady(fit, dwell)
+    if len(scan.axes) < 2:
+        message = "The scan runs one way only, so a pointing error across it goes unseen."
+        yield Term("pointing", _ONE_CUT_POINTING_DB), Flag("one_cut", message)
+
+
+def _poor_fit(fit: BeamFit) -> Iterator[Doubt]:
+    if fit.chi2 <= max(_LEAST_POOR_CHI2, 1 + _CHANCE_CHI2 / math.sqrt(fit.used.sum())):
+        return
+    beyond_noise = math.sqrt(np.mean(fit.residual[fit.used] ** 2) * (1 - 1 / fit.chi2))
+    misfit = max(fit.noise.misfit, beyond_noise / fit.excess.max())
+    error_db = to_db(1 + _MISFIT_LEVERAGE * misfit)
+    message = (
+        f"No plausible beam fits the scan (reduced chi-square {fit.chi2:.1f}); look at the "
+        "residuals, and check the diameter and the frequency."
+    )
+    spoils = error_db > _SPOILING_DB or fit.chi2 > _SPOILING_CHI2
+    yield Term("poor_fit", error_db), Flag("poor_fit", message, spoils)
+
+
+def _broken_beam(fit: BeamFit) -> Iterator[Doubt]:
+    """It does not spoil the result: a loss this large must reach the alerts."""
+    loss_db = shape.phase_loss_db(fit)[0]
+    if loss_db > _MOST_PHASE_LOSS_DB:
+        message = (
+            f"The beam has lost some {loss_db:.0f} dB to phase errors and has no clear peak, so "
+            "G/T is rough; check the focus, the diameter and the frequency."
+        )
+        yield Term("broken_beam", loss_db - _MOST_PHASE_LOSS_DB), Flag("broken_beam", message)
+
+
+def _restless_gain(fit: BeamFit) -> Iterator[Doubt]:
+    if fit.gain_swing is not None:
+        message = f"The gain or the sky wandered by {to_db(1 + fit.gain_swing):.3f} dB in the scan."
+        error_db = to_db(1 + fit.gain_swing * (1 + 1 / fit.rise.value))
+        flag = Flag("restless_gain", message, error_db > _SPOILING_DB)
+        yield Term("restless_gain", error_db, random=True), flag
+
+
+def _unsteady(fit: BeamFit, dwell: Dwell) -> Iterator[Doubt]:
+    """The dwell's signal differs from the scan's by more than chance explains."""
+    sigmas = math.hypot(fit.change, (dwell.rise - fit.rise.value) / dwell.error)
+    ratio = dwell.rise / fit.rise.value * (1 + fit.change * dwell.change)
+    if sigmas > _DWELL_SIGMAS and abs(ratio - 1) > _LEAST_UNSTEADINESS:
+        gap_db = to_db(max(ratio, 1e-3))
+        message = f"The readings on the source are {gap_db:+.2f} dB from the scan's."
+        yield Term("unsteady", abs(gap_db)), Flag("unsteady", message, spoils=True)
