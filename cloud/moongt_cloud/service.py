@@ -98,6 +98,10 @@ class Consumer:
         self._chores_due_s = 0.0
         self._outage = ""
 
+    @property
+    def connected(self) -> bool:
+        return self._link.connected
+
     def run(self, stop: threading.Event) -> None:
         self._link.start()
         self._leader.dispatcher.start()
@@ -125,7 +129,7 @@ class Consumer:
             if not (stored or self._inbox.statuses or time.monotonic() >= self._chores_due_s):
                 return False
             busy = self._reduce()
-            busy |= self._link.connected and self._leader.step(self._inbox.statuses)
+            busy |= self.connected and self._leader.step(self._inbox.statuses)
         except (DBAPIError, PoolTimeoutError) as error:
             self._note_outage(cause_of(error) if isinstance(error, DBAPIError) else "it is busy")
             return False
@@ -149,7 +153,7 @@ class Consumer:
         """True if the turn ended before the work did."""
         # While we were not listening, a station had no chance to send what is missing.
         listened_s = time.monotonic() - self._listening_since_s
-        listened = self._link.connected and listened_s > PATIENCE.total_seconds()
+        listened = self.connected and listened_s > PATIENCE.total_seconds()
         deadline = time.monotonic() + REDUCING_TURN_S
         while self._reducer.step(datetime.now(UTC) if listened else None):
             if time.monotonic() > deadline:

@@ -10,6 +10,7 @@ from moongt_schemas.station import Station
 from moongt_schemas.status import Status
 
 START = datetime(2024, 3, 22, 21, tzinfo=UTC)
+TOPIC = "moongt/v1/dish/{}".format
 
 
 def a_station(station="dish"):

@@ -1,20 +1,10 @@
-import pytest
-
 from harness.brokers import Listener
 from harness.processes import wait_until
 from harness.relay import Relay
-from moongt_edge.delivery.outbox import Outbox
 from moongt_schemas.raw import Ack
 from moongt_schemas.status import Event
-from tests.delivery.messages import START, a_status, an_observation, record_into
+from tests.delivery.messages import START, TOPIC, a_status, an_observation, record_into
 from tests.delivery.uplinks import running_uplink
-
-TOPIC = "moongt/v1/dish/{}".format
-
-
-@pytest.fixture
-def outbox(tmp_path):
-    return Outbox(tmp_path / "outbox.db")
 
 
 def test_it_resends_until_the_consumer_and_not_just_the_broker_has_answered(broker, outbox):
