@@ -1,4 +1,4 @@
-"""Print every station's results. Usage: python subscribe.py HOST PORT"""
+"""Print every station's valid results. Usage: python subscribe.py [HOST PORT]"""
 
 import json
 import sys
@@ -12,4 +12,5 @@ def show(_client, _data, message):
         print(result["time_utc"], result["station"], f"{result['gt_dbk']:.2f} dB/K", flush=True)
 
 
-subscribe.callback(show, "moongt/v1/+/result", qos=1, hostname=sys.argv[1], port=int(sys.argv[2]))
+host, port = sys.argv[1:] or ("127.0.0.1", 1883)
+subscribe.callback(show, "moongt/v1/+/result", qos=1, hostname=host, port=int(port))

@@ -1,5 +1,7 @@
 """The system's Chromium and its driver. Given both paths, selenium downloads nothing."""
 
+import json
+
 from selenium import webdriver
 
 
@@ -18,7 +20,7 @@ def start_chromium(browser_path, driver_path):
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ):
         options.add_argument(flag)
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     return webdriver.Chrome(options, webdriver.ChromeService(executable_path=driver_path))
 
 
@@ -27,3 +29,17 @@ def emulate(browser, *, width=1280, height=800, scheme="light"):
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     features = [{"name": "prefers-color-scheme", "value": scheme}]
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
+
+
+def requested_urls(browser):
+    """Everything that pages have asked for since the last call, whether or not it came."""
+    events = (json.loads(entry["message"])["message"] for entry in browser.get_log("performance"))
+    return {
+        event["params"]["request"]["url"]
+        for event in events
+        if event["method"] == "Network.requestWillBeSent"
+    }
+
+
+def shown_text(browser):
+    return browser.execute_script("return document.body?.innerText ?? ''")

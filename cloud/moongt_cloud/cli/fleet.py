@@ -55,8 +55,6 @@ def report(
     since_utc, until_utc = (None if text is None else parse_time(text) for text in (since, until))
     if observation and (since_utc or until_utc):
         raise InputError("give either --observation or a period, not both")
-    if since_utc and until_utc and until_utc <= since_utc:
-        raise InputError("--until must be later than --since; it is not included in the period")
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"the report is HTML, so end {output} in .html; a browser prints it to PDF"

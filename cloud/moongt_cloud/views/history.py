@@ -9,6 +9,7 @@ from sqlalchemy import Column, ColumnElement, Connection, bindparam, select
 from moongt_cloud.store import alarm_store
 from moongt_cloud.store.tables import observations, raw, results
 from moongt_schemas.alarm import Alarm, AlarmState
+from moongt_schemas.errors import InputError
 from moongt_schemas.raw import SetupMessage
 from moongt_schemas.result import Result
 from moongt_schemas.weather import Weather
@@ -20,6 +21,10 @@ class Period:
 
     since_utc: datetime | None = None
     until_utc: datetime | None = None
+
+    def __post_init__(self) -> None:
+        if self.since_utc and self.until_utc and self.until_utc <= self.since_utc:
+            raise InputError("`until` must be later than `since`; it is not part of the period")
 
     def holds(self, time: Column[datetime]) -> list[ColumnElement[bool]]:
         starts = [time >= self.since_utc] if self.since_utc else []
