@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from moongt_cloud.radiometry.gases import zenith_gas_loss_db
 from moongt_cloud.radiometry.units import Floats, require_within
+from moongt_schemas.errors import InputError
 
 _SCHOENBERG_LIMIT = 5.2
+_OPAQUE_DB = 20.0
 # The oxygen height of P.676 has a pole at 0.71 GHz, and the Recommendation starts at 1 GHz.
 _LOWEST_GAS_GHZ = 1.0
 
@@ -88,6 +90,14 @@ def zenith_loss_db(frequency_hz: float, air: Air) -> float:
         air.temperature_c + 273.15,
     )
     return gases_db + air.liquid_water_kg_m2 * cloud_db_per_kg_m2(frequency_hz)
+
+
+def require_correctable(loss_db: float) -> None:
+    if loss_db > _OPAQUE_DB:
+        raise InputError(
+            f"the air takes {loss_db:.0f} dB from the source, too much to correct for; "
+            "check the frequency"
+        )
 
 
 def air_mass(elevation_deg: ArrayLike, model: AirMass = AirMass.SECANT) -> Floats:

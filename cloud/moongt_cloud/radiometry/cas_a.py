@@ -7,6 +7,8 @@ from moongt_cloud.radiometry.units import require_within
 CAS_A_DIAMETER_DEG = 0.0767
 """Šekuljica 2017, table 8."""
 
+CAS_A_HIGHEST_HZ = 31e9
+
 _EPOCH_YEAR = 1980.0
 _YEAR_S = 365.25 * 86400
 # Later work finds it brighter than Baars' fading predicts: by 0.4 to 0.7 dB in 2026.
@@ -19,7 +21,8 @@ def cas_a_flux_jy(frequency_hz: float, time_s: float) -> float:
     log S = 5.745 − 0.770 log f(MHz) in 1980, less 0.97 − 0.30 log f(GHz) per cent a year.
     """
     ghz = frequency_hz / 1e9
-    require_within("the frequency for Cas A's flux model", ghz, 0.3, 31, "GHz, or give the flux")
+    highest_ghz = CAS_A_HIGHEST_HZ / 1e9
+    require_within("the frequency for Cas A", ghz, 0.3, highest_ghz, "GHz, or give the flux")
     at_epoch_jy = math.pow(10, 5.745 - 0.770 * math.log10(1000 * ghz))
     fading = (0.97 - 0.30 * math.log10(ghz)) / 100
     return at_epoch_jy * math.pow(1 - fading, _years_since_epoch(time_s))

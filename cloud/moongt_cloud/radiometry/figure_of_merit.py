@@ -21,6 +21,11 @@ def y_from_gt(gt_dbk: float, *, frequency_hz: float, flux_jy: float, k1: float, 
     return 1 + from_db(gt_dbk) * _rise_per_unit_gt(frequency_hz, flux_jy) / (k1 * k2)
 
 
+def ideal_gain(diameter_m: float, frequency_hz: float) -> float:
+    """(π D / λ)²: the gain of an evenly lit aperture with no losses."""
+    return (math.pi * diameter_m / wavelength_m(frequency_hz)) ** 2
+
+
 def _rise_per_unit_gt(frequency_hz: float, flux_jy: float) -> float:
     flux = flux_jy * JANSKY_W_M2_HZ
     return wavelength_m(frequency_hz) ** 2 * flux / (8 * math.pi * BOLTZMANN_J_K)

@@ -13,7 +13,7 @@ import numpy as np
 from moongt_cloud.radiometry.units import require_within
 
 LIMB_DARKENING = 0.14
-"""n in a brightness of cos^n of the angle from the disc's centre. Appendix C has 0.118 and 0.151."""
+"""n in a brightness of cos^n of the angle from the centre. Appendix C has 0.118 and 0.151."""
 
 _FORMULA_RANGE_GHZ = (1.0, 10.0)
 _MEANS_BELOW_K = {0.6: 240.0, 0.86: 235.0}

@@ -19,7 +19,7 @@ class Pattern:
 
 
 def gaussian_k2(diameter_deg: float, hpbw_deg: float) -> float:
-    """A uniform disc in a Gaussian beam (Šekuljica 2017, eq. 9), for discs up to three beams wide."""
+    """A uniform disc in a Gaussian beam (Šekuljica 2017, eq. 9), up to three beams wide."""
     return _disc_in_gaussian(math.log(2) * (diameter_deg / hpbw_deg) ** 2)
 
 

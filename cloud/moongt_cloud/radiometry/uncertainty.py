@@ -16,11 +16,13 @@ CAS_A_FLUX_DB = 0.1
 GIVEN_K2_DB = 0.2
 KNOWN_BEAMWIDTH_ERROR = 0.023
 """Relative error of a measured beamwidth, with that of taking the beam for a Gaussian."""
+MARKER_ERROR_DB = 0.08
+"""The paper's allowance for reading Y off an analyser, however small Y is."""
 
-_MARKER_ERROR_DB = 0.08
 _LINEARITY_ERROR = 0.01
 _LEAST_AIR_DB = 0.05
 _AIR_ERROR = 0.2
+_SIDELOBE_POWER_DB = 0.7
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,9 @@ def y_noise_db(y: float, y_error: float) -> float:
     return DB_PER_FRACTION * y_error / (y - 1)
 
 
-def marker_db(y: float) -> float:
-    """The paper's allowance for reading Y off an analyser: 0.08 dB, however small Y is."""
-    return _MARKER_ERROR_DB * y / (y - 1)
+def y_reading_db(y: float, error_db: float = MARKER_ERROR_DB) -> float:
+    """What an error of so many decibels in Y does to Y − 1."""
+    return error_db * y / (y - 1)
 
 
 def linearity_db(y: float) -> float:
@@ -71,6 +73,11 @@ def linearity_db(y: float) -> float:
 def air_db(k1: float) -> float:
     """Surface weather tells the loss overhead to about a fifth."""
     return max(_LEAST_AIR_DB, _AIR_ERROR * to_db(k1))
+
+
+def sidelobe_db(beams: float, limit: float) -> float:
+    """A source more than `limit` beams wide fills sidelobes that a Gaussian does not have."""
+    return _SIDELOBE_POWER_DB * (1 - (limit / beams) ** 2)
 
 
 def beamwidth_db(diameter_deg: float, hpbw_deg: float, relative_error: float) -> float:

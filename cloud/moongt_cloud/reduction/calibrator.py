@@ -5,9 +5,9 @@ from functools import lru_cache
 
 from moongt_cloud.geometry.sky import Site, lunar_phase_deg, sun_distance_au, track
 from moongt_cloud.radiometry import uncertainty
-from moongt_cloud.radiometry.cas_a import cas_a_flux_jy, cas_a_spread_db
+from moongt_cloud.radiometry.cas_a import CAS_A_DIAMETER_DEG, cas_a_flux_jy, cas_a_spread_db
 from moongt_cloud.radiometry.lunar_flux import YearlyTerm, disc_flux_jy, lunar_brightness_k
-from moongt_cloud.radiometry.solar_disc import sun_radio_diameter_deg
+from moongt_cloud.radiometry.solar_disc import SUN_DIAMETER_ERROR, sun_radio_diameter_deg
 from moongt_cloud.radiometry.uncertainty import Term
 from moongt_cloud.radiometry.units import COSMIC_BACKGROUND_K
 from moongt_cloud.reduction.inputs import Method, Options
@@ -23,6 +23,8 @@ class Calibrator:
     terms: tuple[Term, ...]
     phase_deg: float | None = None
     brightness_k: float | None = None
+    diameter_error: float = 0.0
+    """Relative."""
 
 
 def calibrator_at(
@@ -30,9 +32,9 @@ def calibrator_at(
 ) -> Calibrator:
     diameter_deg, phase_deg, distance_au = _circumstances(options.source, site, time_s)
     if options.source == Source.SUN:
-        return _sun(sun_radio_diameter_deg(frequency_hz, diameter_deg), options.flux_jy)
+        return sun_calibrator(frequency_hz, diameter_deg, options.flux_jy)
     if options.source == Source.CAS_A:
-        return _cas_a(time_s, frequency_hz, diameter_deg, options.flux_jy)
+        return cas_a_calibrator(time_s, frequency_hz, options.flux_jy)
 
     fitted = method is Method.FITTED
     brightness_k = lunar_brightness_k(
@@ -63,17 +65,17 @@ def _circumstances(source: Source, site: Site, time_s: float) -> tuple[float, fl
     )
 
 
-def _sun(diameter_deg: float, flux_jy: float | None) -> Calibrator:
+def sun_calibrator(frequency_hz: float, optical_deg: float, flux_jy: float | None) -> Calibrator:
     if flux_jy is None:
         raise InputError("the Sun's flux changes daily; give it, or a NOAA solar radio flux file")
-    return Calibrator(flux_jy, "given", diameter_deg, (Term("flux", uncertainty.SUN_FLUX_DB),))
+    diameter_deg = sun_radio_diameter_deg(frequency_hz, optical_deg)
+    terms = (Term("flux", uncertainty.SUN_FLUX_DB),)
+    return Calibrator(flux_jy, "given", diameter_deg, terms, diameter_error=SUN_DIAMETER_ERROR)
 
 
-def _cas_a(
-    time_s: float, frequency_hz: float, diameter_deg: float, flux_jy: float | None
-) -> Calibrator:
+def cas_a_calibrator(time_s: float, frequency_hz: float, flux_jy: float | None) -> Calibrator:
     scale = Term("flux", uncertainty.CAS_A_FLUX_DB)
     if flux_jy is not None:
-        return Calibrator(flux_jy, "given", diameter_deg, (scale,))
+        return Calibrator(flux_jy, "given", CAS_A_DIAMETER_DEG, (scale,))
     terms = (scale, Term("fading", cas_a_spread_db(time_s)))
-    return Calibrator(cas_a_flux_jy(frequency_hz, time_s), "Baars 1977", diameter_deg, terms)
+    return Calibrator(cas_a_flux_jy(frequency_hz, time_s), "Baars 1977", CAS_A_DIAMETER_DEG, terms)

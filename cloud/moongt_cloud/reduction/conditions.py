@@ -1,12 +1,12 @@
 """Flags for the conditions that an observation was made in."""
 
-import math
 from collections.abc import Iterator
 
 from moongt_cloud.radiometry.air import Air
 from moongt_cloud.radiometry.beamwidth import estimated_hpbw_deg
+from moongt_cloud.radiometry.figure_of_merit import ideal_gain
 from moongt_cloud.radiometry.lunar_flux import is_extrapolated
-from moongt_cloud.radiometry.units import from_db, to_db, wavelength_m
+from moongt_cloud.radiometry.units import from_db, to_db
 from moongt_cloud.reduction.inputs import Dish, Options
 from moongt_cloud.reduction.measurement import Measurement
 from moongt_cloud.reduction.results import Flag, Reduction
@@ -70,7 +70,6 @@ def outcome_flags(reduction: Reduction, dish: Dish) -> Iterator[Flag]:
     if reduction.repeatability_db > _WORST_REPEATABILITY_DB:
         message = f"The readings fix G/T only to {reduction.repeatability_db:.1f} dB."
         yield Flag("noisy", message, spoils=True)
-    ideal_gain = (math.pi * dish.diameter_m / wavelength_m(dish.frequency_hz)) ** 2
-    if reduction.gt_dbk > to_db(ideal_gain / _COLDEST_SYSTEM_K):
+    if reduction.gt_dbk > to_db(ideal_gain(dish.diameter_m, dish.frequency_hz) / _COLDEST_SYSTEM_K):
         message = "No dish of this size has such a G/T; check its size, the band and the source."
         yield Flag("implausible", message, spoils=True)

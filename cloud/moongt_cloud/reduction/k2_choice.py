@@ -1,10 +1,11 @@
 """The beamwidth and K2 of the published method, by whichever way was chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from moongt_cloud.radiometry import source_size, uncertainty
 from moongt_cloud.radiometry.beamwidth import UNIFORM_FACTOR, beamwidth_factor, estimated_hpbw_deg
 from moongt_cloud.radiometry.uncertainty import Term
+from moongt_cloud.reduction.calibrator import Calibrator
 from moongt_cloud.reduction.inputs import Dish, K2Model, Options
 from moongt_cloud.reduction.results import Flag
 
@@ -66,7 +67,15 @@ def check_beamwidth(width: Beamwidth, dish: Dish, options: Options) -> tuple[Fla
     return (Flag("beamwidth_unexpected", message),)
 
 
-def choose_k2(diameter_deg: float, width: Beamwidth, options: Options) -> SizeCorrection:
+def choose_k2(source: Calibrator, width: Beamwidth, options: Options) -> SizeCorrection:
+    size = _correction(source.diameter_deg, width, options)
+    if not source.diameter_error:
+        return size
+    size_db = uncertainty.beamwidth_db(source.diameter_deg, width.hpbw_deg, source.diameter_error)
+    return replace(size, terms=(*size.terms, Term("source_size", size_db)))
+
+
+def _correction(diameter_deg: float, width: Beamwidth, options: Options) -> SizeCorrection:
     vendors = (Term("k2", uncertainty.GIVEN_K2_DB),)
     if options.k2 is not None:
         return SizeCorrection(options.k2, "constant", vendors, (_HIDES_DEGRADATION,))
@@ -86,11 +95,15 @@ def choose_k2(diameter_deg: float, width: Beamwidth, options: Options) -> SizeCo
         if model is K2Model.DAYWITT
         else (source_size.gaussian_k2, _GAUSSIAN_LIMIT)
     )
-    beams = diameter_deg / width.hpbw_deg
+    k2, beams = formula(diameter_deg, width.hpbw_deg), diameter_deg / width.hpbw_deg
+    if beams <= limit:
+        return SizeCorrection(k2, model.value, terms(width.relative_error))
     message = f"The source is {beams:.1f} beams wide; this K2 is stated for up to {limit:g}."
-    flags = (Flag("k2_out_of_range", message),) if beams > limit else ()
-    k2 = formula(diameter_deg, width.hpbw_deg)
-    return SizeCorrection(k2, model.value, terms(width.relative_error), flags)
+    widened = (
+        *terms(width.relative_error),
+        Term("sidelobes", uncertainty.sidelobe_db(beams, limit)),
+    )
+    return SizeCorrection(k2, model.value, widened, (Flag("k2_out_of_range", message),))
 
 
 def _known_factor(dish: Dish, options: Options) -> float | None:

@@ -47,6 +47,8 @@ class Measurement:
     """None where there is only a scan."""
     off_mw: float | None
     k_ea: Ratio | None
+    """None without readings both at the reference elevation and beside the source."""
+    ref_mw: float | None = None
     reference_elevation_deg: float | None
     sun_separation_deg: float
     """The nearest that the dish came to the risen Sun."""
@@ -116,7 +118,8 @@ def measure_samples(samples: Samples, site: Site, dish: Dish, options: Options) 
         y=y,
         off_mw=off_mw,
         k_ea=k_ea,
-        reference_elevation_deg=float(readings.elevation_deg[ref].mean()) if k_ea else None,
+        ref_mw=float(readings.power_mw[ref & used].mean()) if ref.any() else None,
+        reference_elevation_deg=float(readings.elevation_deg[ref].mean()) if ref.any() else None,
         sun_separation_deg=_nearest_sun_deg(
             site, samples.time_s, samples.azimuth_deg, samples.elevation_deg
         ),

@@ -1,6 +1,5 @@
 """Readings in, G/T out."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,9 +7,8 @@ import numpy as np
 
 from moongt_cloud.geometry.sky import Site
 from moongt_cloud.radiometry import uncertainty
-from moongt_cloud.radiometry.air import Air, air_mass, zenith_loss_db
+from moongt_cloud.radiometry.air import Air, air_mass, require_correctable, zenith_loss_db
 from moongt_cloud.radiometry.figure_of_merit import gt_from_y_dbk
-from moongt_cloud.radiometry.solar_disc import SUN_DIAMETER_ERROR
 from moongt_cloud.radiometry.uncertainty import Budget, Term
 from moongt_cloud.radiometry.units import DB_PER_FRACTION, from_db, to_db
 from moongt_cloud.reduction import conditions
@@ -26,12 +24,11 @@ from moongt_cloud.reduction.k2_choice import (
 from moongt_cloud.reduction.measurement import Measurement, measure_samples, measure_sets
 from moongt_cloud.reduction.results import Reduction
 from moongt_cloud.reduction.scan import ScanFit, fit_scan
-from moongt_cloud.reduction.switching import Ratio
+from moongt_cloud.reduction.switching import Ratio, mean_ratio
 from moongt_schemas.errors import InputError
 from moongt_schemas.observation import Source
 
 _LOG_AVERAGING_DB = 2.51
-_OPAQUE_DB = 20.0
 
 
 def reduce(
@@ -103,14 +100,14 @@ class _Work:
     def published(self, source: Calibrator, scan: ScanFit | None) -> Reduction:
         measured_deg = scan.beam.hpbw_deg if scan and not scan.spoiled else None
         width = choose_beamwidth(self.dish, self.options, measured_deg)
-        size = choose_k2(source.diameter_deg, width, self.options)
+        size = choose_k2(source, width, self.options)
         y = self.measurement.y
         if y is None:
             assert scan is not None
             y, size = scan.y, replace(size, flags=size.flags + scan.flags)
         terms = (
             Term("y_noise", uncertainty.y_noise_db(y.value, y.error), random=True),
-            Term("y_instrument", uncertainty.marker_db(y.value)),
+            Term("y_instrument", uncertainty.y_reading_db(y.value)),
         )
         size = replace(size, terms=terms + size.terms)
         return self._assemble(Method.PUBLISHED, source, y, width, size, scan)
@@ -135,7 +132,12 @@ class _Work:
         k1 = air_k1 * from_db(self.dish.feed_cover_loss_db)
         off_mw = measurement.off_mw or (scan.off_mw if scan else 0)
         bursts = measurement.bursts + (scan.bursts if scan else 0)
-        terms = (*source.terms, *size.terms, *self._shared_terms(source, width, air_k1))
+        k_ea = measurement.k_ea
+        if k_ea is None and measurement.ref_mw:
+            k_ea = mean_ratio(np.array([off_mw / measurement.ref_mw]))
+        terms = (*source.terms, *size.terms, Term("k1", uncertainty.air_db(air_k1)))
+        if k_ea:
+            terms += (Term("k_ea", DB_PER_FRACTION * k_ea.error / k_ea.value),)
         flags = (
             *size.flags,
             *check_beamwidth(width, self.dish, options),
@@ -168,7 +170,7 @@ class _Work:
             phase_deg=source.phase_deg,
             brightness_k=source.brightness_k,
             off_dbm=to_db(off_mw) + options.log_averaged * _LOG_AVERAGING_DB,
-            k_ea=measurement.k_ea.value if measurement.k_ea else None,
+            k_ea=k_ea.value if k_ea else None,
             reference_elevation_deg=measurement.reference_elevation_deg,
             rejected_readings=bursts,
             budget=Budget(terms),
@@ -187,19 +189,5 @@ class _Work:
         if zenith_db is None:
             air = self.air or Air.standard(self.site.altitude_m)
             zenith_db = zenith_loss_db(self.dish.frequency_hz, air)
-        if zenith_db * masses.min() > _OPAQUE_DB:
-            raise InputError(
-                f"the air takes {zenith_db * masses.min():.0f} dB from the source, too much to "
-                "correct for; check the frequency"
-            )
+        require_correctable(zenith_db * float(masses.min()))
         return zenith_db, float(1 / np.mean(10 ** (-zenith_db * masses / 10)))
-
-    def _shared_terms(self, source: Calibrator, width: Beamwidth, air_k1: float) -> Iterator[Term]:
-        yield Term("k1", uncertainty.air_db(air_k1))
-        if self.options.source == Source.SUN:
-            size_db = uncertainty.beamwidth_db(
-                source.diameter_deg, width.hpbw_deg, SUN_DIAMETER_ERROR
-            )
-            yield Term("source_size", size_db)
-        if k_ea := self.measurement.k_ea:
-            yield Term("k_ea", DB_PER_FRACTION * k_ea.error / k_ea.value)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _FEWEST_READINGS, _MOST_READINGS = 15, 100_000
 _WIDEST_SOURCE = 100
 """In λ/D."""
 _LEAST_DETECTION_SIGMAS = 3.0
+_SAME_RADIUS = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,12 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
         dwell = dwell_of(measurement.on, measurement.off, measurement.y, readings, wavelengths)
 
     fit = fit_beam(scan, disc, dwell)
+    if abs(fit.radius - disc.radius) > _SAME_RADIUS:
+        # The model is linear in the radius only for small changes.
+        disc = replace(
+            disc, radius=float(np.clip(fit.radius, 0.8 * disc.radius, 1.2 * disc.radius))
+        )
+        fit = fit_beam(scan, disc, dwell)
     least_rise = _LEAST_DETECTION_SIGMAS * fit.rise.error
     if not (fit.rise.value > least_rise and fit.point_rise.value > 0 and fit.cold_sky > 0):
         raise InputError(

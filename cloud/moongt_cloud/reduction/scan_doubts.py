@@ -9,7 +9,7 @@ from moongt_cloud.radiometry.beam import shape
 from moongt_cloud.radiometry.beam.fit import BeamFit
 from moongt_cloud.radiometry.beam.model import Dwell, Scan
 from moongt_cloud.radiometry.uncertainty import Term
-from moongt_cloud.radiometry.units import DB_PER_FRACTION, to_db
+from moongt_cloud.radiometry.units import DB_PER_FRACTION, Floats, to_db
 from moongt_cloud.reduction.results import Flag
 
 Doubt = tuple[Term, Flag]
@@ -25,6 +25,7 @@ _SPOILING_CHI2 = 2.0
 _SPOILING_DB = 0.25
 _MOST_PHASE_LOSS_DB = 6.0
 _ONE_CUT_POINTING_DB = 0.2
+_FEWEST_FOR_SKEW = 20
 _DWELL_SIGMAS = 5.0
 _LEAST_UNSTEADINESS = 0.02
 
@@ -63,7 +64,21 @@ def _poor_fit(fit: BeamFit) -> Iterator[Doubt]:
         "residuals, and check the diameter and the frequency."
     )
     spoils = error_db > _SPOILING_DB or fit.chi2 > _SPOILING_CHI2
-    yield Term("poor_fit", error_db), Flag("poor_fit", message, spoils)
+    if _one_sided(fit.residual[fit.excess < fit.excess.max() / 10]):
+        message = "Bursts in much of the scan hide the beam; look for a transmitter."
+        yield Term("poor_fit", error_db), Flag("interference", message, spoils)
+    else:
+        yield Term("poor_fit", error_db), Flag("poor_fit", message, spoils)
+
+
+def _one_sided(residual: Floats) -> bool:
+    """Interference only ever adds power, and comes and goes from one reading to the next."""
+    if len(residual) < _FEWEST_FOR_SKEW:
+        return False
+    centred = residual - residual.mean()
+    variance = np.mean(centred**2)
+    skewed = np.mean(centred**3) > variance**1.5
+    return bool(skewed and np.mean(np.diff(centred) ** 2) > variance / 2)
 
 
 def _broken_beam(fit: BeamFit) -> Iterator[Doubt]:

@@ -38,6 +38,8 @@ class BeamFit:
     """Y − 1 at the dwell or, without one, where the scan is strongest."""
     centre: Floats
     centre_error: Floats
+    radius: float
+    """Of the source."""
     cold_sky: float
     change: float
     """Of the signal from the scan to the dwell, in units of `Dwell.change`."""
@@ -90,6 +92,7 @@ def fit_beam(scan: Scan, disc: Disc, dwell: Dwell | None) -> BeamFit:
         rise=model.rise(posterior, dwell),
         centre=centre,
         centre_error=model.centre_error(posterior),
+        radius=disc.radius * (1 + disc.radius_error * posterior.mean[len(beam)]),
         cold_sky=float(1 + posterior.mean[-1]),
         change=float(posterior.mean[-2]),
         gain_swing=model.gain_swing(posterior.mean) if wander > 1 else None,

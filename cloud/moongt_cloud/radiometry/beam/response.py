@@ -60,14 +60,17 @@ class Response:
         return np.asarray((self._angular[1:3] * outward).T)
 
     def irregularities(self, beam: Floats) -> Floats:
-        """A column for each way in which the source may be unlike its model, at a likely size."""
+        """A column for each way in which the source may be unlike its model, at a likely size.
+
+        The first is its radius.
+        """
         disc, transfer = self._disc, self._transfer[0] @ beam
         radius, limb = disc.radius, disc.limb_darkening
         darker = (self._disc_mode(radius, limb + _STEP) - self._visibility) / _STEP
         larger = (self._disc_mode(radius * (1 + _STEP), limb) - self._visibility) / _STEP
         modes = [
-            (0, disc.limb_error * darker),
             (0, disc.radius_error * larger),
+            (0, disc.limb_error * darker),
             *((row, disc.tilt * self._disc_mode(radius, limb, 1)) for row in (1, 2)),
             *((row, disc.oblateness * self._disc_mode(radius, limb, 2)) for row in (3, 4)),
         ]
