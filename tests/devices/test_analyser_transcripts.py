@@ -6,7 +6,7 @@ import pytest
 
 from moongt_edge.devices.analysers.scpi import replies
 from moongt_edge.devices.interfaces import DeviceError, MeasurementPlan
-from tests.devices.rigs import analyser_at, scripted
+from tests.devices.rigs import BRIEF_S, analyser_at, scripted
 
 HYDROGEN_HZ = 1_420_405_752
 NO_ERROR = 'SYST:ERR? -> +0,"No error"'
@@ -124,6 +124,15 @@ def test_a_sweep_that_the_instrument_doubts_is_refused(rest, problem):
         x_series_sample(f"TRAC:DATA? TRACE1 -> -60.1,-60.2\n{rest}")
 
 
+def test_a_reply_that_breaks_off_is_not_taken_for_a_whole_one():
+    with (
+        scripted((b"*IDN?\n", b"Keysight Technologies,N9020B,MY12345678,A.2")) as address,
+        closing(analyser_at(address, timeout_s=BRIEF_S)) as analyser,
+        pytest.raises(DeviceError, match="no answer in time"),
+    ):
+        analyser.open()
+
+
 @pytest.mark.parametrize(
     "reply",
     [
@@ -214,10 +223,12 @@ def fluke(text, echo):
 def fluke_session(echo):
     session = (
         "*IDN? -> FLUKE, 45, 1234567, 1.0 D1.0; "
-        "AUTO? -> 0; FUNC1? -> OHMS; RATE? -> S; FORMAT? -> 2; RANGE1? -> 3; "
-        "VDC; RATE M; FORMAT 1; FUNC1? -> VDC; RATE? -> M; FORMAT? -> 1; AUTO; MOD? -> 0; "
+        "AUTO? -> 0; FUNC1? -> OHMS; RATE? -> S; FORMAT? -> 2; TRIGGER? -> 2; RANGE1? -> 3; "
+        "VDC; RATE M; FORMAT 1; TRIGGER 1; "
+        "FUNC1? -> VDC; RATE? -> M; FORMAT? -> 1; TRIGGER? -> 1; AUTO; MOD? -> 0; "
         "MEAS1? -> +1.2345E+0; MEAS1? -> +1.2345E+0; MEAS1? -> +1E+9; "
-        "OHMS; RATE S; FORMAT 2; RANGE 3; FUNC1? -> OHMS; RATE? -> S; FORMAT? -> 2; RANGE1? -> 3"
+        "OHMS; RATE S; FORMAT 2; TRIGGER 2; RANGE 3; "
+        "FUNC1? -> OHMS; RATE? -> S; FORMAT? -> 2; TRIGGER? -> 2; RANGE1? -> 3"
     )
     return [(b"\x03", b"\r\n=>\r\n"), *fluke(session, echo)]
 

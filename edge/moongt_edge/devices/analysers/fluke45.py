@@ -11,7 +11,7 @@ from moongt_edge.devices.settings import AnalyserSettings
 from moongt_schemas.observation import InstrumentSettings
 
 # The medium rate resolves 0.1 mV of a 3 V signal, 0.004 dB; the fast one only a tenth as well.
-_SETUP = {"FUNC1": "VDC", "RATE": "M", "FORMAT": "1"}
+_SETUP = {"FUNC1": "VDC", "RATE": "M", "FORMAT": "1", "TRIGGER": "1"}
 _READINGS_PER_S = 5
 _OVERLOAD_V = 1e9
 _VOLTS = re.compile(r"[+-]\d+\.?\d*E[+-]\d{1,2}", re.ASCII)
