@@ -10,6 +10,7 @@ import json
 from contextlib import ExitStack, closing, contextmanager
 from itertools import groupby
 
+from harness.brokers import Listener
 from harness.processes import Process, python_module, write_toml
 from harness.simulator import simulator
 from moongt_edge.devices.factory import make_rotator
@@ -20,6 +21,7 @@ from moongt_schemas.observation import Observation
 from moongt_sim.settings import Settings
 
 STATION_ID = "dish"
+TOPIC = f"moongt/v1/{STATION_ID}"
 
 
 def write_agent_file(folder, sim, world=None, **tables):
@@ -34,7 +36,7 @@ def write_agent_file(folder, sim, world=None, **tables):
         | {"address": sim.analyser, "if_hz": 750e6},
         "mount": {"speed_deg_s": dish.slew_deg_s, "accel_deg_s2": dish.accel_deg_s2},
         "weather": {"file": str(truth.weather_file)} if truth.weather_file else {},
-        "clock": {"simulator": sim.control},
+        "clock": {} if "clock" in tables else {"simulator": sim.control},
     }
     for name, value in tables.items():
         described[name] = described.get(name, {}) | value if isinstance(value, dict) else value
@@ -134,3 +136,24 @@ def station(folder, world=None, **tables):
         closing(Rig(sim, write_agent_file(folder, sim, world, **tables))) as rig,
     ):
         yield rig
+
+
+class Receiver(Listener):
+    """Stands in for the consumer: hears all that the station says, and acknowledges on request."""
+
+    def __init__(self, port):
+        super().__init__(port, f"{TOPIC}/#")
+        self._raw, self._looked_at = [], 0
+
+    def acknowledge(self):
+        heard = self.messages[self._looked_at :]
+        self._looked_at += len(heard)
+        if fresh := [json.loads(one.payload) for one in heard if one.topic == f"{TOPIC}/raw"]:
+            ack = {"stream_id": fresh[0]["stream_id"], "accepted": [m["sequence"] for m in fresh]}
+            self.publish(f"{TOPIC}/ack", json.dumps(ack))
+            self._raw += fresh
+
+    @property
+    def observations(self):
+        """Among the messages that have been acknowledged."""
+        return observations_in(self._raw)

@@ -142,7 +142,7 @@ class BookingSettings(Section):
     topic: bool = False
     """Take the list from the station's `bookings` topic."""
     max_age_s: float = Field(default=86400, ge=1)
-    """The dish is not moved on a list that was issued longer ago."""
+    """No observation is made on a list that was issued longer ago."""
     margin_s: float = Field(default=120, ge=0, le=86400)
     """The dish is handed back this long before a pass, and left alone as long after it."""
 

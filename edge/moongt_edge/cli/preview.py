@@ -96,7 +96,7 @@ def _notes(settings: AgentSettings, interlock: Interlock, now_s: float | None) -
     notes = []
     if settings.bookings.topic:
         notes.append("bookings come by topic, so they are not counted here")
-    elif problem := settings.bookings.file and interlock.diary.feed.latest().problem:
+    elif problem := interlock.diary.unreadable():
         raise InputError(problem)
     if now_s is not None:
         problems = (

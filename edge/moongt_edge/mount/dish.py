@@ -5,12 +5,16 @@ from dataclasses import replace
 
 from moongt_edge.clock import Clock
 from moongt_edge.devices.interfaces import DeviceError, Position, Rotator
+from moongt_edge.devices.rotators.base import RotatorDriver
 from moongt_edge.interruption import Hold, InterruptionError, Then
 from moongt_edge.mount.guard import Guard, UnsafeMoveError
 from moongt_edge.mount.slew import braking_s, slew_s, time_limit_s, travel_deg
 from moongt_schemas.status import Component
 
 POLL_S = 0.5
+LAG_S = 0.1
+"""Allowed for a controller to act on a command, before the first look at where the dish is."""
+STOP_TRIES = 3
 STRAY_DEG = 1.0
 """More than any overshoot or gust: a dish this far astray is driven by something else."""
 
@@ -30,6 +34,9 @@ class Dish:
         self._open = False
         self._moving = False
         self._at: Position | None = None
+        """As last read, while the dish stands still."""
+        self._left_at: Position | None = None
+        """Where it came to rest. Comparing each reading with the last would miss a slow track."""
 
     @property
     def tolerance_deg(self) -> float:
@@ -43,8 +50,14 @@ class Dish:
 
     def connect(self) -> str:
         """The link then stays open, because opening a serial port resets some controllers."""
+        mount = self._mount
         try:
             identity = self._rotator.open()
+            if isinstance(self._rotator, RotatorDriver):
+                self._rotator.check_reach(
+                    Position(mount.min_az_deg, mount.min_el_deg),
+                    Position(mount.max_az_deg, mount.max_el_deg),
+                )
         except DeviceError as error:
             raise self._lost(error) from None
         self._open = True
@@ -65,12 +78,10 @@ class Dish:
             self._require_own_clock()
         else:
             self.connect()
-        before = self.position()
-        self._wait(2, watch)
-        self._at = self.position()
-        if travel_deg(before, self._at) > self.tolerance_deg:
+        # A coarse rotator in the middle of a pass stands still for a while between its steps.
+        if (at := self._still_for(2 + 20 * self.guard.step_deg, watch)) is None:
             raise InterruptionError(Hold("the dish is moving by itself", Then.HANDS_OFF))
-        return self._at
+        return at
 
     def go(self, target: Position, watch: Watch) -> tuple[Position, Position]:
         """Returns what was last commanded, and where the dish settled."""
@@ -81,13 +92,13 @@ class Dish:
                 at = self._follow(at, commanded, watch)
         except UnsafeMoveError as refusal:
             raise InterruptionError(Hold(str(refusal), Then.PARK)) from None
-        self._at = at
+        self._at = self._left_at = at
         return commanded, at
 
     def confirm(self) -> Position:
         """Read the position of a dish that should be standing where `go` left it."""
-        expected, self._at = self._at, self.position()
-        if expected and travel_deg(expected, self._at) > STRAY_DEG + self.tolerance_deg:
+        self._at = self.position()
+        if self._left_at and travel_deg(self._left_at, self._at) > STRAY_DEG + self.tolerance_deg:
             raise InterruptionError(Hold("something else moved the dish", Then.HANDS_OFF))
         return self._at
 
@@ -98,26 +109,41 @@ class Dish:
             if self.guard.sun_is_closing_in(self.confirm(), self._clock.now()):
                 raise InterruptionError(Hold("the Sun is drifting toward the dish", Then.PARK))
 
-    def halt(self) -> None:
-        """Stop a move of ours, if there is one."""
-        if self._moving:
-            self._moving = False
+    def halt(self, watch: Watch) -> None:
+        """Stop a move of ours, and see that it has stopped: most protocols confirm nothing.
+
+        `watch` raises where the move is no longer ours to stop.
+        """
+        moving, self._moving = self._moving, False
+        if not moving:
+            return
+        for tries_left in reversed(range(STOP_TRIES)):
+            watch()
             try:
-                self._rotator.stop()
-            except DeviceError as error:
-                raise self._lost(error) from None
+                self._stop(watch)
+            except InterruptionError:
+                if not tries_left:
+                    raise
+            else:
+                return
 
-    def come_to_rest(self, watch: Watch) -> None:
-        """After `halt`, so that the next move is checked from where it will really start."""
-        if self._at is None:
-            self._wait(braking_s(self._mount), watch)
+    def _stop(self, watch: Watch) -> None:
+        try:
+            self._rotator.stop()
+        except DeviceError as error:
+            raise self._lost(error) from None
+        self._wait(braking_s(self._mount), watch)
+        if not self._still_for(0.5 + 2 * self.tolerance_deg / self._mount.speed_deg_s, watch):
+            raise InterruptionError(Hold("the dish moves on", Then.STOP, Component.ROTATOR))
 
-    def forget_move(self) -> None:
-        """Whatever the dish does from now on is not ours to stop."""
-        self._moving, self._at = False, None
-
-    def close(self) -> None:
-        self._rotator.close()
+    def _still_for(self, seconds: float, watch: Watch) -> Position | None:
+        """Where the dish stands, unless it moves in that time."""
+        before = self.position()
+        self._wait(seconds, watch)
+        after = self.position()
+        still = travel_deg(before, after) <= self.tolerance_deg
+        self._at = self._left_at = after if still else None
+        return self._at
 
     def _send(self, at: Position, point: Position, watch: Watch) -> Position:
         watch()
@@ -142,7 +168,7 @@ class Dish:
         at, resting = start, None
         while True:
             nearly_s = float(slew_s(travel_deg(at, target), mount))
-            self._wait(rest_s if resting else min(nearly_s + 0.15, POLL_S), watch)
+            self._wait(rest_s if resting else min(nearly_s + LAG_S, POLL_S), watch)
             at, now_s = self.position(), self._clock.monotonic()
             arrived = travel_deg(at, target) <= tolerance_deg
             if arrived and resting and travel_deg(at, resting) <= self._still_deg():

@@ -60,7 +60,7 @@ class Agent:
         except InterruptionError as interruption:
             return self._held(interruption.hold)
         finally:
-            self._commands.aborted = False
+            self._settle_abort()
         if wait := self._reason_to_wait():
             self._board.show(wait.state, wait.reason, wait.next_s)
             return wait.until_s - self._clock.monotonic()
@@ -85,6 +85,13 @@ class Agent:
             self._steps, self._wait = StepDetector(self._clock), Wait()
             self._recover_at_s = -math.inf
 
+    def _settle_abort(self) -> None:
+        """Whoever aborts expects neither parking nor another try a few minutes later."""
+        if self._commands.aborted:
+            self._commands.aborted = False
+            self._journal.note(custody=None, last_start_s=self._clock.now())
+            self._wait = Wait()
+
     def _recover(self) -> None:
         if self._journal.memory.custody is None or self._clock.monotonic() < self._recover_at_s:
             return
@@ -95,15 +102,14 @@ class Agent:
             # An agent that crashes in every observation must not slew the dish all day.
             self._wait = self._waiting("the last observation was cut short", RETRY_S)
         except InterruptionError as interruption:
-            hold = interruption.hold
-            if hold.fault is Component.ROTATOR:
-                self._board.fault(hold.fault, hold.reason)
-            if hold.then is Then.STOP:
-                # Whoever stopped the dish would not expect it to start again by itself.
-                self._journal.note(custody=None)
+            if interruption.hold.fault is Component.ROTATOR:
+                self._board.fault(Component.ROTATOR, interruption.hold.reason)
             raise
 
     def _held(self, hold: Hold) -> float:
+        if hold.then is Then.STOP and self._journal.memory.custody:
+            # Whoever stopped the dish would not expect it to start again by itself.
+            self._journal.note(custody=None)
         now_s, diary = self._clock.now(), self.permission.interlock.diary
         if booked := diary.near(now_s, now_s):
             self._board.show(AgentState.IDLE, hold.reason)
@@ -155,9 +161,6 @@ class Agent:
             self._board.fault(Component.ROTATOR, None)
             self._board.fault(Component.ANALYSER, None)
             self._wait = Wait()
-        elif self._commands.aborted:
-            # Whoever aborts does not expect another try a few minutes later.
-            self._journal.note(last_start_s=self._clock.now())
         elif hold.fault:
             self._board.fault(hold.fault, hold.reason)
             self._drive_faults += hold.fault is Component.ROTATOR and hold.then is Then.STOP

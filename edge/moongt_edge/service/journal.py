@@ -21,7 +21,7 @@ class Custody(Model):
 
 class Memory(Model):
     last_start_s: float | None = None
-    """Of the last complete observation, or when one was aborted. The cadence counts from it."""
+    """Of the last complete observation, or the time of an abort. The cadence counts from it."""
     paused: bool = False
     custody: Custody | None = None
     commands: dict[str, float] = {}  # noqa: RUF012 (pydantic copies it)
@@ -37,6 +37,8 @@ class Journal:
             self.memory = Memory.model_validate_json(path.read_bytes())
         except FileNotFoundError:
             self.memory = Memory()
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
         except ValidationError:
             # Starting afresh unasked could forget a pause.
             raise InputError(

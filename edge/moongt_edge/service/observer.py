@@ -156,11 +156,7 @@ class Observer:
             self._board.event("observation_complete")
 
     def _park(self, position: Position) -> Hold | None:
-        def go() -> None:
-            self.dish.come_to_rest(self.permission.to_move)
-            self.dish.go(position, self.permission.to_move)
-
-        hold = self._until_interrupted(go)
+        hold = self._until_interrupted(lambda: self.dish.go(position, self.permission.to_move))
         if hold and hold.then is Then.PARK:  # The guard sees no way there, until the Sun moves on.
             hold = replace(hold, then=Then.PARK_LATER)
         self._let_go(hold)
@@ -172,7 +168,7 @@ class Observer:
         if not (hold and hold.then is Then.PARK_LATER):
             self._journal.note(custody=None)
 
-    def _until_interrupted(self, action: Callable[[], None]) -> Hold | None:
+    def _until_interrupted(self, action: Callable[[], object]) -> Hold | None:
         """However it ends, even by a bug of ours, no move of ours is left running."""
         try:
             action()
@@ -184,15 +180,16 @@ class Observer:
         return None
 
     def _stop(self, hold: Hold) -> Hold:
-        now_s = self._clock.now()
-        # Asked again, because a rotator that does not answer takes seconds to give up on.
-        if hold.then is Then.HANDS_OFF or self._diary.during(now_s, now_s):
-            self.dish.forget_move()
-            return replace(hold, then=Then.HANDS_OFF)
+        def while_ours() -> None:
+            now_s = self.permission.look_around()
+            if hold.then is Then.HANDS_OFF or self._diary.during(now_s, now_s):
+                raise InterruptionError(replace(hold, then=Then.HANDS_OFF))
+
         try:
-            self.dish.halt()
+            self.dish.halt(while_ours)
         except InterruptionError as failure:
-            reason = f"{hold.reason}; the stop could not be sent: {failure}"
-            then = Then.STOP if hold.then is Then.STOP else Then.PARK_LATER
-            return Hold(reason, then, Component.ROTATOR)
+            if failure.hold.then is Then.HANDS_OFF:
+                return failure.hold
+            then = Then.STOP if hold.then is Then.STOP else failure.hold.then
+            return Hold(f"{hold.reason}; the stop failed: {failure}", then, Component.ROTATOR)
         return hold

@@ -30,19 +30,28 @@ class Diary:
         self._passes: list[Pass] = []
 
     def problem(self, time_s: float) -> str | None:
-        """Why the list cannot be trusted. Then no time is known to be free."""
+        """Why no observation can rest on the list."""
         if not (self._settings.file or self._settings.topic):
             return None
-        if self._settings.topic and not self.listening():
-            return "the broker is out of reach, so a new booking would not be heard"
-        latest = self.feed.latest()
-        if latest.problem or latest.document is None:
-            return latest.problem
+        return self.unreadable() or self._out_of_date(time_s)
+
+    def unreadable(self) -> str | None:
+        """Then no time is known to be free, not even for parking."""
+        if not (self._settings.file or self._settings.topic):
+            return None
+        if problem := self.feed.latest().problem:
+            return problem
         if self.during(-math.inf, EARLIEST_S):
             return (
                 f"{self.feed.where} holds a pass before 2000; write times as 2026-03-27T21:15:00Z"
             )
-        issued = latest.document.time_utc
+        return None
+
+    def _out_of_date(self, time_s: float) -> str | None:
+        if self._settings.topic and not self.listening():
+            return "the broker is out of reach, so a new booking would not be heard"
+        document = self.feed.latest().document
+        issued = document.time_utc if document else None
         age_s = time_s - issued.timestamp() if issued else self.feed.file_age_s()
         if age_s is None:
             return f"{self.feed.where} needs time_utc, or an old retained list would look new"

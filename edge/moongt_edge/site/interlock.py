@@ -39,7 +39,7 @@ class Interlock:
             return Hold(reason, Then.PARK_LATER, Component.CLOCK)
         if booked := self.diary.near(now_s, now_s):
             return Hold(f"{booked.name} is booked", Then.STOP)
-        if reason := self.diary.problem(now_s):
+        if reason := self.diary.unreadable():
             return Hold(reason, Then.PARK_LATER)
         return None
 
@@ -48,7 +48,7 @@ class Interlock:
         now_s = self._clock.now()
         if booked := self.diary.near(now_s, now_s + hand_back_s):
             return Hold(f"{booked.name} is booked", Then.PARK)
-        if reason := self.weather.problem(now_s):
+        if reason := self.diary.problem(now_s) or self.weather.problem(now_s):
             return Hold(reason, Then.PARK)
         return None
 

@@ -20,7 +20,7 @@ def refractivity(weather: Weather) -> float:
 def lift_deg(airless_el_deg: Values, refractivity: float) -> Values:
     """N cot(h + 10.3 / (h + 5.11)): Sæmundsson's curve, scaled to the radio refractivity N.
 
-    Below the horizon it keeps the horizon's value.
+    Within 3 % of ERFA's from 10° up. Below the horizon it keeps the horizon's value.
     """
     m = maths(airless_el_deg)
     el_deg = m.maximum(airless_el_deg, 0)
