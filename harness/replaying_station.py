@@ -15,7 +15,9 @@ from moongt_schemas.service.broker import BrokerSettings
 from moongt_schemas.service.command_line import log_to_stderr
 from moongt_schemas.status import Status
 
-READING_S = 0.004
+READING_S = 0.002
+MAX_BACKLOG = 150
+"""Over two send windows. More would only lengthen the run on a slow machine."""
 DRAIN_S = 200
 
 
@@ -29,6 +31,9 @@ def main(folder, port):
     uplink.start()
     with (folder / "journal").open("ab", buffering=0) as journal:
         while not (folder / "stop").exists():
+            if outbox.backlog() > MAX_BACKLOG:
+                time.sleep(0.1)
+                continue
             name = outbox.begin(setup)
             for reading in observation.readings:
                 outbox.record(reading)

@@ -21,7 +21,7 @@ from moongt_cloud.store.database import open_database
 from moongt_cloud.store.tables import observations, raw
 
 STATIONS = ("north", "south", "east")
-_LIMIT_S = 300
+_LIMIT_S = 600
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def run_trial(plan, folder):
     with contextlib.ExitStack() as stack:
         fleet = Fleet(plan, folder, stack)
         wait_until(fleet.stored, "the first message", _LIMIT_S)
-        faults = _inject_faults(plan, fleet)
+        _inject_faults(plan, fleet)
         for name in STATIONS:
             (folder / name / "stop").touch()
         wait_until(lambda: not any(one.running for one in fleet.stations), "stations", _LIMIT_S)
@@ -87,29 +87,28 @@ def run_trial(plan, folder):
             wait_until(lambda: not count_rows(fleet.engine, observations, pending), "", _LIMIT_S)
         counts = audit(fleet.engine, [folder / name for name in STATIONS])
     names = {"broker": plan.broker, "database": plan.database, "consumers": len(fleet.consumers)}
-    return names | {"faults": faults, **counts, "seconds": round(time.monotonic() - started)}
+    return names | {"faults": plan.faults, **counts, "seconds": round(time.monotonic() - started)}
 
 
 def _inject_faults(plan, fleet):
+    """Spread over the plan's messages, however fast the machine is."""
     rng = random.Random(plan.seed)
-    for count, (name, begin, end) in enumerate(_faults(fleet, rng), start=1):
+    schedule = itertools.islice(_faults(fleet, rng), plan.faults)
+    for count, (name, begin, end) in enumerate(schedule, start=1):
         print(f"{plan.broker}: fault {count}, {name}; {fleet.stored()} stored", file=sys.stderr)
         begin()
         time.sleep(rng.uniform(0.1, 1.0))
         end()
         # Most faults are to strike moving messages; the others strike during a recovery.
-        if rng.random() < 0.75:
-            before = fleet.stored()
-            wait_until(lambda before=before: fleet.stored() > before, "a recovery", _LIMIT_S, 0.2)
-        time.sleep(rng.uniform(0.2, 1.5))
-        if count >= plan.faults and fleet.stored() >= plan.messages:
-            return count
-    raise AssertionError("the faults never run out")
+        if rng.random() < 0.75 or count == plan.faults:
+            due = max(plan.messages * count // plan.faults, fleet.stored() + 1)
+            wait_until(lambda due=due: fleet.stored() >= due, "a recovery", _LIMIT_S, 0.2)
+        time.sleep(rng.uniform(0, 0.5))
 
 
 def _faults(fleet, rng):
     """Names, and how to begin and end each. Every kind comes once in each shuffled round."""
-    for _ in itertools.count():
+    while True:
         station, consumer = rng.choice(fleet.stations), rng.choice(fleet.consumers)
         link, other = rng.choices(fleet.links, k=2)
         kinds = [

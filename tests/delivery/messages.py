@@ -99,3 +99,12 @@ def record_into(outbox, observation):
         outbox.record(reading)
     outbox.finish(observation.closing.time_utc, observation.closing.outcome)
     return observation_id
+
+
+def leaves(value, path=()):
+    """The plain values of a JSON document, each with the keys that lead to it."""
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(inner, (*path, key))
+    else:
+        yield path, value

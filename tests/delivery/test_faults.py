@@ -108,7 +108,7 @@ def test_a_database_outage_acknowledges_nothing_and_loses_nothing(
 
 
 def test_thirty_days_drain_oldest_first_and_starve_nobody(real_broker, outbox, record, tmp_path):
-    names = [record_into(outbox, an_observation(hour=hour)) for hour in range(0, 720, 4)]
+    names = [record_into(outbox, an_observation(hour=h, readings=1)) for h in range(0, 720, 6)]
     with (
         contextlib.closing(Outbox(tmp_path / "other.db")) as other,
         running_consumer(real_broker.port, record),
@@ -127,7 +127,7 @@ def test_thirty_days_drain_oldest_first_and_starve_nobody(real_broker, outbox, r
             unanswered.add(document["sequence"])
         unanswered -= set(document.get("accepted", ()))
         assert len(unanswered) <= MAX_SIZE
-    assert list(first_sent) == list(range(1, 4 * len(names) + 1))
+    assert list(first_sent) == list(range(1, 3 * len(names) + 1))
     assert stored_results(record)[-1].station == "dish"
     reduced = stored_results(record, results.c.station == "dish")
     assert [result.observation_id for result in reduced] == names

@@ -16,7 +16,7 @@ from moongt_cloud.store.stations import last_status, save_status
 from moongt_cloud.store.tables import observations, raw, rejects
 from moongt_schemas.errors import InputError
 from moongt_schemas.raw import Ack
-from tests.delivery.messages import a_status, an_observation, arrival_of, messages_of
+from tests.delivery.messages import a_status, an_observation, arrival_of, leaves, messages_of
 from tests.store.records import reduce_all, send
 
 DOCUMENTS = [message.model_dump(mode="json") for message in messages_of(an_observation(readings=2))]
@@ -28,14 +28,6 @@ VALUES = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(), inner, max_size=3),
     max_leaves=4,
 )
-
-
-def leaves(value, path=()):
-    if isinstance(value, dict | list):
-        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(inner, (*path, key))
-    else:
-        yield path, value
 
 
 @st.composite
