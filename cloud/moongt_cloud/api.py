@@ -15,15 +15,22 @@ from moongt_cloud.plots.small_dish import plot_lunation, plot_switching, plot_tr
 from moongt_cloud.radiometry.air import Air, AirMass, air_mass, zenith_loss_db
 from moongt_cloud.radiometry.beamwidth import beamwidth_factor, estimated_hpbw_deg
 from moongt_cloud.radiometry.cas_a import cas_a_flux_jy
-from moongt_cloud.radiometry.figure_of_merit import gt_from_y_dbk
+from moongt_cloud.radiometry.figure_of_merit import gt_from_y_dbk, y_from_gt
 from moongt_cloud.radiometry.lunar_flux import YearlyTerm, disc_flux_jy, lunar_brightness_k
 from moongt_cloud.radiometry.solar_disc import sun_radio_diameter_deg
 from moongt_cloud.radiometry.solar_flux import SolarFlux, SolarReports, solar_flux
-from moongt_cloud.radiometry.source_size import Pattern, daywitt_k2, gaussian_k2, pattern_k2
+from moongt_cloud.radiometry.source_size import (
+    Pattern,
+    daywitt_k2,
+    gaussian_k2,
+    pattern_k2,
+    polynomial_k2,
+)
 from moongt_cloud.radiometry.uncertainty import Budget, Term
 from moongt_cloud.reduction.inputs import Dish, K2Model, Method, Options, Samples, Sets
 from moongt_cloud.reduction.observation import reduce_observation
 from moongt_cloud.reduction.pipeline import reduce
+from moongt_cloud.reduction.prediction import Prediction, predict
 from moongt_cloud.reduction.results import Beam, Flag, Reduction
 from moongt_cloud.small_dish.calibration import Calibration, Losses, calibrate_on_sun
 from moongt_cloud.small_dish.detector import attenuator_y_db, detector_db, detector_slope_mv_db
@@ -69,6 +76,7 @@ __all__ = [
     "Observation",
     "Options",
     "Pattern",
+    "Prediction",
     "Reduction",
     "Samples",
     "Series",
@@ -113,6 +121,8 @@ __all__ = [
     "plot_reduction",
     "plot_switching",
     "plot_transit",
+    "polynomial_k2",
+    "predict",
     "read_noaa",
     "read_pattern",
     "read_series",
@@ -126,5 +136,6 @@ __all__ = [
     "system_temperature_from_noise_figure_k",
     "system_temperature_from_sun_k",
     "track",
+    "y_from_gt",
     "zenith_loss_db",
 ]

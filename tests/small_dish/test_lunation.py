@@ -43,6 +43,16 @@ def test_the_calibrations_error_is_added():
     assert (fit.mean_error_k, fit.amplitude_error_k) == pytest.approx((23.4, 5.4))
 
 
+def test_a_trend_with_elevation_is_told_from_the_phase():
+    elevation_deg = 45 + 20 * np.sin(np.radians(PHASE_DEG)) - np.tile(np.arange(6) * 2, 24)
+    spoiled_k = battaglia(PHASE_DEG) - 10 * (1 / np.sin(np.radians(elevation_deg)) - 2)
+    assert fit_lunation(PHASE_DEG, spoiled_k).amplitude_k != pytest.approx(54, abs=3)
+    fit = fit_lunation(
+        PHASE_DEG, spoiled_k, elevation_deg=elevation_deg, calibration_elevation_deg=30
+    )
+    assert (fit.mean_k, fit.amplitude_k, fit.lag_deg) == pytest.approx((234, 54, 74))
+
+
 def test_a_week_is_not_a_lunation():
     with pytest.raises(InputError, match="half the month"):
         fit_lunation(PHASE_DEG[:42], battaglia(PHASE_DEG[:42]))

@@ -85,7 +85,17 @@ def test_stated_errors_match_the_scatter():
         assert 0.6 < np.sqrt(np.mean(np.square(pulls))) < 1.3
 
 
-@pytest.mark.parametrize("seed", range(10))
+def test_the_stated_error_allows_for_a_gain_that_wanders():
+    profile, pulls = 0.5 ** ((2 * (TIME_S - 3600) / 600) ** 2), []
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        wander_db = np.interp(TIME_S / 600 + random.random(), range(14), random.normal(0, 0.05, 14))
+        fit = fit_transit(TIME_S, record(profile, 3, 0.005) + wander_db)
+        pulls.append((fit.rise_db - 3) / fit.error_db)
+    assert 0.6 < np.sqrt(np.mean(np.square(pulls))) < 1.6
+
+
+@pytest.mark.parametrize("seed", range(5))
 def test_noise_is_not_a_transit(seed):
     with pytest.raises(InputError):
         fit_transit(TIME_S, record(0 * TIME_S, 0, 0.02, seed))

@@ -82,9 +82,13 @@ def _figures_of_merit(result: Reduction, remark: str) -> Iterator[tuple[str, str
 
 
 def _beam_lines(beam: Beam) -> Iterator[tuple[str, str]]:
-    yield "", f"{beam.hpbw_az_deg:.4f}° in azimuth, {beam.hpbw_el_deg:.4f}° in elevation"
-    offsets = f"{beam.offset_az_deg:+.4f}° in azimuth, {beam.offset_el_deg:+.4f}° in elevation"
-    yield "Pointing offset", offsets
+    widths = f"{beam.hpbw_az_deg:.4f}° in azimuth, {beam.hpbw_el_deg:.4f}° in elevation"
+    yield "", f"{widths}, ± {beam.hpbw_error_deg:.4f}°"
+    yield (
+        "Pointing offset",
+        f"{beam.offset_az_deg:+.4f} ± {beam.offset_az_error_deg:.4f}° in azimuth",
+    )
+    yield "", f"{beam.offset_el_deg:+.4f} ± {beam.offset_el_error_deg:.4f}° in elevation"
     yield "Defocus", f"{beam.defocus_rad:.2f} ± {beam.defocus_error_rad:.2f} rad at the rim"
     yield "Loss to phase errors", f"{beam.phase_loss_db:.2f} ± {beam.phase_loss_error_db:.2f} dB"
     yield "Reduced chi-square", f"{beam.chi2:.2f}"

@@ -79,7 +79,9 @@ class Column:
         """The unit that a matching heading gives, known or not. None if it gives none."""
         match = self._match(heading)
         if match and match["unit"]:
-            return match["unit"]
+            # Without its underscore, ref_pw could be a reference power in watts.
+            last_word = squash(re.split(r"[\s_/,-]", heading)[-1])
+            return last_word if last_word and last_word in self.units else match["unit"]
         remarks = [squash(text) for text in _BRACKETED.findall(heading) if text.strip(" -")]
         remarks = [text for text in remarks if not re.fullmatch(_REMARKS, text)]
         return next((text for text in remarks if text in self.units), next(iter(remarks), None))

@@ -87,6 +87,8 @@ def _hops(lines: list[str], path: Path) -> list[_Hop]:
             continue  # Blank rows, a header that someone added, or rtl_power's own messages.
         match = _ROW.match(line)
         cells = _cells(line, match) if match else []
+        if number == len(lines) and len(cells) > 5 and _decimals(cells[-1]) < _decimals(cells[-2]):
+            cells.pop()  # Cut off in a number, which leaves this sweep incomplete.
         if not match or len(cells) < 5:
             if number == last:
                 break  # The program was stopped in the middle of a row.
@@ -98,6 +100,10 @@ def _hops(lines: list[str], path: Path) -> list[_Hop]:
             raise InputError(f"{where}: a power is beyond ±300 dB; check the decimal mark")
         hops.append(_Hop(row, float(_values(cells[:1], where)[0]), bins_db))
     return hops
+
+
+def _decimals(cell: str) -> int:
+    return len(cell.partition(".")[2])
 
 
 def _values(cells: list[str], where: str) -> Floats:

@@ -22,6 +22,7 @@ AIR_K = 275.0
 
 def antenna_temperature_k(rise_db: float, system_k: float) -> float:
     """What a source adds to the system temperature: T = Tsys (Y − 1), Monstein's equation 1."""
+    require_within("the system temperature", system_k, 3, 1e6, "K")
     require_within("the rise", rise_db, -100, 100, "dB")
     return system_k * (from_db(rise_db) - 1)
 

@@ -122,17 +122,20 @@ def _baseline(offsets: Floats, power_db: Floats, peak: float) -> tuple[Floats, M
     noise_db = math.sqrt(variance * np.linalg.pinv(design[used].T @ design[used])[-1, -1])
     sidelobes = peak * np.mean(_SIDELOBES / np.abs(offsets[used]) ** 3)
     # What the gain did under the source is not seen; it may have wandered as it does on the sky.
-    wander_db = _wander(offsets[used], (power_db - baseline)[used])
+    wander_db = _wander(offsets[used], (power_db - baseline)[used], design.shape[1])
     error = math.hypot(noise_db / DB_PER_FRACTION, wander_db / DB_PER_FRACTION, sidelobes / 2)
     return baseline, kept, error
 
 
-def _wander(offsets: Floats, residuals: Floats) -> float:
+def _wander(offsets: Floats, residuals: Floats, terms: int) -> float:
     """The scatter of means over half a width, beyond what the readings' own noise explains."""
     _, block, counts = np.unique(offsets // 0.5, return_inverse=True, return_counts=True)
     means = np.bincount(block, residuals) / counts
     white = np.mean(np.diff(residuals) ** 2) / 2
-    return math.sqrt(max(np.sum(counts * means**2 - white) / counts.sum(), 0))
+    variance = max(np.sum(counts * means**2 - white) / counts.sum(), 0)
+    # The baseline's own terms have soaked up a part of it, each about a width's worth.
+    widths = len(counts) / 2
+    return math.sqrt(variance * widths / max(widths - terms, widths / 4))
 
 
 def _clearance(offsets: Floats, peak: float) -> float:
@@ -176,6 +179,8 @@ def _fit_lobe(offsets: Floats, excess: Floats) -> tuple[Floats, Floats]:
             bounds=bounds,
             loss="cauchy",
             f_scale=3,
+            ftol=1e-5,
+            max_nfev=30,
             x_scale=[values[0], 1, 1, 1, 10],
         )
         values = fit.x

@@ -22,7 +22,7 @@ def attenuator(
     sheet: shared.Sheet = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """A detector's slope and a source's Y, from the steps of an attenuator."""
+    """A detector's slope, and Y, from an attenuator's steps."""
     from moongt_cloud.files.series import read_attenuator_steps
     from moongt_cloud.small_dish.detector import attenuator_y_db, detector_slope_mv_db
 
@@ -60,7 +60,7 @@ def tsys(
     cover_loss_db: Annotated[float, option("The feed cover's loss.")] = 0,
     as_json: JsonFlag = False,
 ) -> None:
-    """System temperature from the Sun, warm ground or a noise figure."""
+    """System temperature from Sun, ground or noise figure."""
     from moongt_cloud.small_dish import temperatures
 
     losses = {"air_loss_db": air_loss_db, "cover_loss_db": cover_loss_db}
@@ -110,13 +110,20 @@ def moon(
     from moongt_schemas.observation import Source
 
     figures: Figures = {}
-    if sun_db is not None and flux_sfu is not None and tsys_k is None:
-        tsys_k = options.system_from_sun_k(sun_db, flux_sfu, diameter_m, efficiency, cover_loss_db)
+    if tsys_k is None:
+        if sun_db is None or flux_sfu is None:
+            raise InputError("give --tsys-k, or --sun-db with --flux-sfu")
+        if zenith_loss_db:
+            raise InputError("--sun-db takes the air to cancel; with a zenith loss give --tsys-k")
         figures["flux_sfu"] = temperatures.lunar_flux_from_sun_sfu(moon_db, sun_db, flux_sfu)
-    elif tsys_k is None or sun_db is not None:
-        raise InputError("give either --tsys-k, or --sun-db with --flux-sfu")
-    antenna_k = temperatures.antenna_temperature_k(moon_db, tsys_k)
-    figures |= {"system_k": tsys_k, "antenna_k": antenna_k}
+        if (diameter_m, efficiency, time) == (None, None, None):
+            report(figures, ["For temperatures give --diameter-m and --efficiency."], as_json)
+            return
+        tsys_k = options.system_from_sun_k(sun_db, flux_sfu, diameter_m, efficiency, cover_loss_db)
+    elif sun_db is not None:
+        raise InputError("--tsys-k and --sun-db are both given; give one")
+    figures["system_k"] = tsys_k
+    figures["antenna_k"] = temperatures.antenna_temperature_k(moon_db, tsys_k)
     if time is None:
         report(figures, ["For the disc temperature give --time, the site and the beam."], as_json)
         return

@@ -28,7 +28,7 @@ def transit(
     plot: shared.Plot = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Rise, beamwidth, solid angle and directivity from a transit."""
+    """Rise, beamwidth and directivity from a transit."""
     from moongt_cloud.files.series import read_series
     from moongt_cloud.small_dish.main_lobe import beam_from_transit, drift_deg_s, risen_source
     from moongt_cloud.small_dish.transit import fit_transit
@@ -87,7 +87,7 @@ def switched(
     plot: shared.Plot = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Each hour's rise in beam switching, and the Moon's temperature."""
+    """Hourly rises and lunar temperatures from beam switching."""
     from moongt_cloud.files.series import read_series
     from moongt_cloud.files.times import TimeHints
     from moongt_cloud.radiometry.air import AirMass
@@ -157,7 +157,7 @@ def lunation(
     plot: shared.Plot = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Mean, amplitude and lag of the Moon's temperature over a month."""
+    """The mean, amplitude and lag of a month's temperatures."""
     from moongt_cloud.files.series import read_disc_temperatures
     from moongt_cloud.radiometry import lunar_flux
     from moongt_cloud.small_dish.lunation import fit_lunation
