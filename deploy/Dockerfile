@@ -29,39 +29,25 @@ STOPSIGNAL SIGINT
 CMD ["sh", "/usr/local/bin/start-database.sh"]
 
 FROM base AS python
+# Most modules of the libraries are never imported, so compiling on first use beats compiling all.
+ENV PATH=/opt/moongt/bin:$PATH PYTHONPYCACHEPREFIX=/home/moongt/.pycache PYTHONUNBUFFERED=1 \
+    OPENBLAS_NUM_THREADS=1
 RUN apt-get update \
     && apt-get install -y --no-install-recommends python3-venv \
     && rm -rf /var/lib/apt/lists/* \
-    && python3 -m venv /opt/moongt
-# Most of their modules are never imported, so compiling on first use beats compiling it all.
-ENV PATH=/opt/moongt/bin:$PATH PYTHONPYCACHEPREFIX=/home/moongt/.pycache PYTHONUNBUFFERED=1 \
-    OPENBLAS_NUM_THREADS=1
-ARG PIP_INDEX_URL
-ARG PYTHONDONTWRITEBYTECODE=1
-WORKDIR /src
-COPY constraints.txt LICENSE deploy/install-dependencies.sh ./
-COPY edge/pyproject.toml edge/
-RUN sh install-dependencies.sh edge/pyproject.toml
+    && python3 -m venv /opt/moongt \
+    && rm -rf "$PYTHONPYCACHEPREFIX"
+COPY . /src
 
+# On some storage drivers each step costs as much as the image is large, so the large one comes late.
 FROM python AS agent
 ARG PIP_INDEX_URL
-ARG PYTHONDONTWRITEBYTECODE=1
-COPY schemas schemas
-COPY edge edge
-RUN pip install --no-cache-dir --no-compile --no-deps ./edge
-USER moongt
 CMD ["moongt-edge", "run", "/config/agent.toml"]
+RUN PYTHONDONTWRITEBYTECODE=1 pip install -q --no-cache-dir --no-compile -c /src/constraints.txt /src/edge
+USER moongt
 
 FROM python AS full
 ARG PIP_INDEX_URL
-ARG PYTHONDONTWRITEBYTECODE=1
-COPY pyproject.toml ./
-RUN sh install-dependencies.sh pyproject.toml
-COPY README.md ./
-COPY schemas schemas
-COPY edge edge
-COPY cloud cloud
-COPY firmware_sim firmware_sim
-RUN pip install --no-cache-dir --no-compile --no-deps .
-USER moongt
 CMD ["moongt", "serve"]
+RUN PYTHONDONTWRITEBYTECODE=1 pip install -q --no-cache-dir --no-compile -c /src/constraints.txt /src
+USER moongt
