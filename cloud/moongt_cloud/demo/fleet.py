@@ -5,10 +5,9 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 # Fixed days around a full Moon that both hemispheres see, so that the demo runs at any hour.
-START_UTC = datetime(2026, 1, 26, 12, tzinfo=UTC)
+START_UTC = datetime(2026, 2, 27, 12, tzinfo=UTC)
 END_UTC = START_UTC + timedelta(days=4)
 FAULT_UTC = START_UTC + timedelta(days=3)
-CADENCE_S = 5400
 
 Tables = dict[str, Any]
 
@@ -20,6 +19,8 @@ class DemoStation:
     site: dict[str, float]
     dish: dict[str, float]
     receiver_k: float
+    cadence_h: float
+    """Gives three observations in the hours that the Moon is up there."""
     contract_gt_dbk: float | None = None
     fault: str | None = None
     damage: dict[str, float] = field(default_factory=dict)
@@ -40,6 +41,7 @@ FLEET = (
         site=_site(40.6, 16.7, 540),
         dish=_dish(11.28),
         receiver_k=55,
+        cadence_h=4,
         contract_gt_dbk=34.5,
         fault="defocus",
         damage={"defocus_rad": 2.0},
@@ -50,6 +52,7 @@ FLEET = (
         site=_site(-33.2, -70.7, 730),
         dish=_dish(7.3),
         receiver_k=50,
+        cadence_h=2.2,
         contract_gt_dbk=31.0,
         fault="receiver_noise",
         damage={"receiver_k": 25},
@@ -60,6 +63,7 @@ FLEET = (
         site=_site(-23.8, 133.9, 580),
         dish=_dish(13.0),
         receiver_k=60,
+        cadence_h=2.5,
         contract_gt_dbk=36.0,
     ),
     DemoStation(
@@ -68,6 +72,7 @@ FLEET = (
         site=_site(47.3, 8.1, 470),
         dish=_dish(3.0, 10e9),
         receiver_k=45,
+        cadence_h=4.5,
     ),
 )
 
@@ -97,7 +102,7 @@ def agent_settings(station: DemoStation, addresses: dict[str, str], broker_port:
         "rotator": {"driver": "rotctld", "address": addresses["rotator"]},
         "analyser": {"address": addresses["analyser"], "if_hz": 750e6},
         "mount": {"min_az_deg": -180, "max_az_deg": 450, "speed_deg_s": 3, "accel_deg_s2": 3},
-        "schedule": {"cadence_s": CADENCE_S, "min_elevation_deg": 25},
+        "schedule": {"cadence_s": station.cadence_h * 3600, "min_elevation_deg": 25},
         "weather": {"file": "weather.json"},
         "clock": {"simulator": addresses["control"]},
     }
