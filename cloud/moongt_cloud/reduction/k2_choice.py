@@ -1,19 +1,24 @@
 """The beamwidth and K2 of the published method, by whichever way was chosen."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from moongt_cloud.radiometry import source_size, uncertainty
 from moongt_cloud.radiometry.beamwidth import UNIFORM_FACTOR, beamwidth_factor, estimated_hpbw_deg
 from moongt_cloud.radiometry.uncertainty import Term
 from moongt_cloud.reduction.calibrator import Calibrator
 from moongt_cloud.reduction.inputs import Dish, K2Model, Options
-from moongt_cloud.reduction.results import Flag
+from moongt_cloud.reduction.results import Beam, Flag
 
 _ERROR_WITH_TAPER = 0.04
 _ERROR_WITHOUT_TAPER = 0.1
 _HANDBOOK_FACTOR = 70.0
 _WIDTH_TOLERANCE = 0.1
-_GAUSSIAN_LIMIT = 3.0
+_FORMULAS = {
+    K2Model.GAUSSIAN: (source_size.gaussian_k2, 3.0),
+    K2Model.DAYWITT: (source_size.daywitt_k2, 1.0),
+}
+"""Each with the widest source that it is stated for, in beamwidths."""
 
 _HIDES_DEGRADATION = Flag(
     "fixed_k2",
@@ -26,6 +31,8 @@ class Beamwidth:
     hpbw_deg: float
     origin: str
     relative_error: float
+    relative_noise: float = 0.0
+    """Of a width that is measured afresh in each observation."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +43,13 @@ class SizeCorrection:
     flags: tuple[Flag, ...] = ()
 
 
-def choose_beamwidth(dish: Dish, options: Options, measured_deg: float | None) -> Beamwidth:
+def choose_beamwidth(dish: Dish, options: Options, beam: Beam | None) -> Beamwidth:
     """As given; or by a given factor; or as measured; or from the edge taper; or evenly lit."""
     if dish.hpbw_deg is not None:
         return Beamwidth(dish.hpbw_deg, "given", uncertainty.KNOWN_BEAMWIDTH_ERROR)
-    if measured_deg is not None and options.beamwidth_factor is None:
-        return Beamwidth(measured_deg, "measured", uncertainty.KNOWN_BEAMWIDTH_ERROR)
+    if beam is not None and options.beamwidth_factor is None:
+        noise = beam.hpbw_repeatability_deg / beam.hpbw_deg
+        return Beamwidth(beam.hpbw_deg, "measured", uncertainty.KNOWN_BEAMWIDTH_ERROR, noise)
     factor = _known_factor(dish, options)
     hpbw_deg = estimated_hpbw_deg(dish.diameter_m, dish.frequency_hz, factor or UNIFORM_FACTOR)
     return Beamwidth(hpbw_deg, "estimated", _ERROR_WITH_TAPER if factor else _ERROR_WITHOUT_TAPER)
@@ -82,28 +90,26 @@ def _correction(diameter_deg: float, width: Beamwidth, options: Options) -> Size
     if options.k2_polynomial is not None:
         k2 = source_size.polynomial_k2(diameter_deg, options.k2_polynomial)
         return SizeCorrection(k2, "polynomial", vendors, (_HIDES_DEGRADATION,))
-
-    def terms(relative_error: float) -> tuple[Term, ...]:
-        return (Term("k2", uncertainty.beamwidth_db(diameter_deg, width.hpbw_deg, relative_error)),)
-
     if options.pattern is not None:
         k2 = source_size.pattern_k2(diameter_deg, options.pattern)
-        return SizeCorrection(k2, "pattern", terms(uncertainty.KNOWN_BEAMWIDTH_ERROR))
-    model = K2Model(options.k2_model or K2Model.GAUSSIAN)
-    formula, limit = (
-        (source_size.daywitt_k2, 1.0)
-        if model is K2Model.DAYWITT
-        else (source_size.gaussian_k2, _GAUSSIAN_LIMIT)
-    )
-    k2, beams = formula(diameter_deg, width.hpbw_deg), diameter_deg / width.hpbw_deg
-    if beams <= limit:
-        return SizeCorrection(k2, model.value, terms(width.relative_error))
-    message = f"The source is {beams:.1f} beams wide; this K2 is stated for up to {limit:g}."
-    widened = (
-        *terms(width.relative_error),
-        Term("sidelobes", uncertainty.sidelobe_db(beams, limit)),
-    )
-    return SizeCorrection(k2, model.value, widened, (Flag("k2_out_of_range", message),))
+        error = uncertainty.KNOWN_BEAMWIDTH_ERROR
+        error_db = uncertainty.beamwidth_db(diameter_deg, width.hpbw_deg, error)
+        return SizeCorrection(k2, "pattern", (Term("k2", error_db),))
+    return _from_beamwidth(diameter_deg, width, K2Model(options.k2_model or K2Model.GAUSSIAN))
+
+
+def _from_beamwidth(diameter_deg: float, width: Beamwidth, model: K2Model) -> SizeCorrection:
+    formula, limit = _FORMULAS[model]
+    effect_db = partial(uncertainty.beamwidth_db, diameter_deg, width.hpbw_deg)
+    terms, flags = [Term("k2", effect_db(width.relative_error))], []
+    if width.relative_noise:
+        terms.append(Term("beamwidth_noise", effect_db(width.relative_noise), random=True))
+    if (beams := diameter_deg / width.hpbw_deg) > limit:
+        message = f"The source is {beams:.1f} beams wide; this K2 is stated for up to {limit:g}."
+        flags.append(Flag("k2_out_of_range", message))
+        terms.append(Term("sidelobes", uncertainty.sidelobe_db(beams, limit)))
+    k2 = formula(diameter_deg, width.hpbw_deg)
+    return SizeCorrection(k2, model.value, tuple(terms), tuple(flags))
 
 
 def _known_factor(dish: Dish, options: Options) -> float | None:

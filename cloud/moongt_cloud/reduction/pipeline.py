@@ -98,8 +98,8 @@ class _Work:
             raise
 
     def published(self, source: Calibrator, scan: ScanFit | None) -> Reduction:
-        measured_deg = scan.beam.hpbw_deg if scan and not scan.spoiled else None
-        width = choose_beamwidth(self.dish, self.options, measured_deg)
+        beam = scan.beam if scan and not scan.spoiled else None
+        width = choose_beamwidth(self.dish, self.options, beam)
         size = choose_k2(source, width, self.options)
         y = self.measurement.y
         if y is None:

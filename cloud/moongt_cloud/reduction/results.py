@@ -52,6 +52,8 @@ class Beam:
     hpbw_az_deg: float
     hpbw_el_deg: float
     hpbw_error_deg: float
+    hpbw_repeatability_deg: float
+    """The part of that error which changes from one scan to the next."""
     defocus_rad: float
     """Phase error at the rim. A scan cannot tell its sign."""
     defocus_error_rad: float

@@ -123,7 +123,7 @@ def _describe(
     def degrees(offset: float) -> float:
         return math.degrees(math.asin(np.clip(offset / wavelengths, -1, 1)))
 
-    width_x, width_y, width_error = shape.half_power_widths(fit)
+    width_x, width_y, width = shape.half_power_widths(fit)
     defocus_rad, defocus_error_rad = shape.defocus_rad(fit)
     phase_loss_db, phase_loss_error_db = shape.phase_loss_db(fit)
     return Beam(
@@ -133,7 +133,8 @@ def _describe(
         offset_el_error_deg=degrees(fit.centre_error[1]),
         hpbw_az_deg=2 * degrees(width_x / 2),
         hpbw_el_deg=2 * degrees(width_y / 2),
-        hpbw_error_deg=degrees(width_error),
+        hpbw_error_deg=degrees(width.error),
+        hpbw_repeatability_deg=degrees(width.noise_error),
         defocus_rad=defocus_rad,
         defocus_error_rad=defocus_error_rad,
         phase_loss_db=phase_loss_db,

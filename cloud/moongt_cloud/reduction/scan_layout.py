@@ -13,7 +13,8 @@ from moongt_cloud.reduction.switching import Ratio
 
 _CANDIDATE_PEAKS = 48
 _DWELL_POSITIONS = 24
-_DRIFT_WAVES = 6
+_FEWEST_WAVES, _MOST_WAVES = 6, 32
+_SHORTEST_DRIFT_S = 30.0
 _DRIFT_IN_100_S = 0.0006
 """Of the gain, as a share: 0.003 dB. It grows like a random walk."""
 _RAMP = 0.02
@@ -114,7 +115,7 @@ def _sky_columns(readings: Pointings) -> Floats:
 def _drift_columns(time_s: Floats) -> Floats:
     span_s = max(float(np.ptp(time_s)), 1.0)
     progress = (time_s - time_s[0]) / span_s
-    waves = np.arange(1, _DRIFT_WAVES + 1)
+    waves = 1 + np.arange(int(np.clip(span_s / _SHORTEST_DRIFT_S, _FEWEST_WAVES, _MOST_WAVES)))
     wander = np.cos(np.pi * np.outer(progress, waves)) / waves
     ramp = _RAMP * (progress - 0.5)
     return np.column_stack([ramp, _DRIFT_IN_100_S * math.sqrt(span_s / 100) * wander])

@@ -89,7 +89,11 @@ class Model:
             design = np.vstack([design, row / dwell.error])
             readings = np.append(readings, (dwell.rise - known) / dwell.error)
             random = np.append(random, 1)
-        return weigh_beams(design, readings, random, abs(total_power() @ self._beam))
+        # Misfit is the same every time, so only noise and the random nuisances make scatter.
+        scatter = (design.T * random**2) @ design
+        nuisances = np.arange(len(scatter))[self._random]
+        scatter[nuisances, nuisances] += 1
+        return weigh_beams(design, readings, scatter, abs(total_power() @ self._beam))
 
     def signal(self, unknowns: Floats | None = None) -> Signal:
         """The model at each reading, as solved or else as first guessed."""
@@ -148,5 +152,5 @@ class Model:
         excess = float(row @ posterior.mean) + known
         gradient = row * scale / cold_sky
         gradient[-2:] = excess * change / cold_sky, -excess * scale / cold_sky**2
-        noise_error = posterior.noise_error(gradient, self._random)
+        noise_error = posterior.noise_error(gradient)
         return Estimate(float(excess * scale / cold_sky), posterior.error(gradient), noise_error)

@@ -8,13 +8,13 @@ the library, of any strength. All clouds have one shape, so one matrix inverse s
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from moongt_cloud.radiometry.beam.library import library
 from moongt_cloud.radiometry.units import Floats
 
 _CLOUD = 0.33
 """The size of each cloud, as a share of the spread of the whole library."""
+_UNLIKELY = 1e-4
 _NEGLIGIBLE = 1e-6
 
 
@@ -34,34 +34,31 @@ class Posterior:
         """The standard error of a quantity with this gradient."""
         return float(np.sqrt(max(0, gradient @ self.covariance @ gradient)))
 
-    def noise_error(self, gradient: Floats, random: slice) -> float:
-        """The part of that error which comes from the noise and from the `random` nuisances."""
+    def noise_error(self, gradient: Floats) -> float:
+        """The part of that error which changes from one scan to the next."""
         gain = self.covariance @ gradient
-        return float(np.sqrt(gain @ self.scatter @ gain + gain[random] @ gain[random]))
+        return float(np.sqrt(max(0, gain @ self.scatter @ gain)))
 
 
-def weigh_beams(design: Floats, readings: Floats, noise: Floats, strength: float) -> Posterior:
-    """`design` is the components and the nuisances side by side. `strength` is roughly the beam's.
-
-    `noise` is the share of each reading's unit error that is random rather than misfit.
-    """
+def weigh_beams(design: Floats, readings: Floats, scatter: Floats, strength: float) -> Posterior:
+    """`design` is the components and the nuisances side by side. `strength` is about the beam's."""
     shelf = library()
     size = shelf.beams.shape[1]
     information, evidence = design.T @ design, design.T @ readings
-    cloud = (_CLOUD * strength) ** 2 * shelf.covariance
-    prior = block_diag(cloud, np.eye(design.shape[1] - size))
+    prior = np.eye(design.shape[1])
+    prior[:size, :size] = (_CLOUD * strength) ** 2 * shelf.covariance
 
     # Starting from any one beam, the readings leave `kept` of it and add `within @ evidence`.
     kept = np.linalg.inv(np.eye(len(prior)) + prior @ information)
     within = kept @ prior
     kept = kept[:, :size]
-    curvature = np.sum(shelf.beams @ (information @ kept)[:size] * shelf.beams, axis=1)
+    curvature = np.einsum("ij,ij->i", shelf.beams @ (information @ kept)[:size], shelf.beams)
     curvature = np.maximum(curvature, _NEGLIGIBLE)
     strengths = np.maximum(shelf.beams @ (evidence @ kept), 0) / curvature
     log_likelihood = strengths**2 * curvature / 2
     shares = np.exp(log_likelihood - log_likelihood.max())
 
-    likely = shares > _NEGLIGIBLE
+    likely = shares > _UNLIKELY
     shares = shares[likely] / shares[likely].sum()
     beams, strengths = shelf.beams[likely], strengths[likely]
     start = shares @ (beams * strengths[:, None])
@@ -71,11 +68,12 @@ def weigh_beams(design: Floats, readings: Floats, noise: Floats, strength: float
 
     traits = shelf.traits[likely]
     slopes = shelf.trait_slopes / max(shares @ strengths, strength * _NEGLIGIBLE)
-    moved = traits + (deviations @ kept[:size].T - deviations + mean[:size] - start) @ slopes
+    moved = traits + (
+        deviations @ (kept[:size].T @ slopes - slopes) + (mean[:size] - start) @ slopes
+    )
     mean_traits = shares @ moved
     variances = shares @ (moved - mean_traits) ** 2 + np.diag(
         slopes.T @ within[:size, :size] @ slopes
     )
     covariance = within + kept @ between @ kept.T
-    scatter = (design.T * noise**2) @ design
     return Posterior(mean, covariance, scatter, mean_traits, np.sqrt(np.abs(variances)))

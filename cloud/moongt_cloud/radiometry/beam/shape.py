@@ -5,14 +5,15 @@ from functools import cache
 import numpy as np
 
 from moongt_cloud.radiometry.beam.fit import BeamFit
+from moongt_cloud.radiometry.beam.model import Estimate
 from moongt_cloud.radiometry.beam.response import Disc, Response, peak_gain
 from moongt_cloud.radiometry.units import Floats
 
 _DISTANCES = np.linspace(0, 2.5, 101)
 
 
-def half_power_widths(fit: BeamFit) -> tuple[float, float, float]:
-    """The full widths along x and y, and the error of their mean."""
+def half_power_widths(fit: BeamFit) -> tuple[float, float, Estimate]:
+    """The full widths along x and y, and their mean."""
     half_peak = peak_gain() / 2
     radii, gradient = [], np.zeros(len(fit.posterior.mean))
     for spoke in _spokes():
@@ -21,7 +22,8 @@ def half_power_widths(fit: BeamFit) -> tuple[float, float, float]:
         slope = (margin[outer] - margin[outer - 1]) / _DISTANCES[1]
         radii.append(np.clip(_DISTANCES[outer] - margin[outer] / slope, 0.1, _DISTANCES[-1]))
         gradient[: len(fit.beam)] -= (spoke[outer] - half_peak) / slope / 2
-    return float(radii[0] + radii[1]), float(radii[2] + radii[3]), fit.posterior.error(gradient)
+    errors = fit.posterior.error(gradient), fit.posterior.noise_error(gradient)
+    return float(sum(radii[:2])), float(sum(radii[2:])), Estimate(float(sum(radii) / 2), *errors)
 
 
 def defocus_rad(fit: BeamFit) -> tuple[float, float]:
