@@ -33,6 +33,7 @@ SHARE_GROUP = "moongt"
 DATABASE_WAIT_S = 20
 STORING_TURN_S = 1.0
 REDUCING_TURN_S = 0.1
+_BURST_MESSAGES = 100
 _IDLE_S = 0.25
 _LULL_S = 0.02
 _RETRY_S = 1.0
@@ -140,13 +141,15 @@ class Consumer:
         return busy
 
     def _store(self, wait_s: float) -> bool:
-        """Until the messages pause or the turn is over. True if there were any."""
+        """One batch, or in a burst a whole turn of them. True if there were any messages."""
         batch = self._inbox.take_raw(wait_s)
         stored, deadline = bool(batch), time.monotonic() + STORING_TURN_S
         while batch:
             for station, ack in take_in(self._engine, batch):
                 self._link.publish(self._topics.of(station, Channel.ACK), ack.model_dump_json())
-            batch = self._inbox.take_raw(_LULL_S) if time.monotonic() < deadline else []
+            # A steady trickle must not keep the reductions waiting.
+            go_on = len(batch) >= _BURST_MESSAGES and time.monotonic() < deadline
+            batch = self._inbox.take_raw(_LULL_S) if go_on else []
         return stored
 
     def _reduce(self) -> bool:
