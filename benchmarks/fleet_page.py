@@ -1,6 +1,8 @@
 """How long the pages take over HTTP with 1,000 stations and a year of synthetic results.
 
 The fleet page is timed at a tenth of the year too: its time should not depend on the history.
+`fleet_page_s` is a median. `first_request_s` includes compiling the templates, and
+`every_result_new_s` is one request after all stations have had a new result.
 """
 
 import http.client
@@ -12,7 +14,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from statistics import median
 
-from sqlalchemy import func, select
+from sqlalchemy import func, literal, select
 
 from moongt_cloud.store.alarm_log import AlarmLog, Finding
 from moongt_cloud.store.alarm_store import StationBaseline
@@ -34,7 +36,7 @@ FIGURES = [name for name, field in Result.model_fields.items() if field.annotati
 
 
 def run(quick):
-    per_day, repeats = (1, 7) if quick else (4, 21)
+    per_day, repeats = (1, 5) if quick else (4, 21)
     rounds = range(DAYS * per_day)
     rng = random.Random(1)
     with tempfile.TemporaryDirectory(prefix="moongt-fleet-page-") as folder:
@@ -47,16 +49,21 @@ def run(quick):
             first_s, _ = _fetch(server, "/")
             early_s = _median_s(server, "/", repeats)
             _add_results(engine, rounds[len(rounds) // 10 :], per_day, rng)
+            unseen_s, size = _fetch(server, "/")
+            cpu_before_s = time.process_time()
             page_s = _median_s(server, "/", repeats)
+            cpu_s = (time.process_time() - cpu_before_s) / repeats
             with engine.connect() as connection:
                 stored = connection.scalar(select(func.count()).select_from(results))
             return {
                 "stations": len(NAMES),
                 "results": stored,
                 "fleet_page_s": page_s,
+                "fleet_page_cpu_s": cpu_s,
+                "every_result_new_s": unseen_s,
                 "ratio_to_tenth_of_history": page_s / early_s,
                 "first_request_s": first_s,
-                "fleet_page_kib": _fetch(server, "/")[1] / 1024,
+                "fleet_page_kib": size / 1024,
                 "fleet_json_s": _median_s(server, "/api/v1/stations", repeats),
                 "metrics_s": _median_s(server, "/metrics", repeats),
                 "station_year_page_s": _median_s(server, f"/stations/{NAMES[0]}?days=366", repeats),
@@ -89,13 +96,15 @@ def _add_results(engine, rounds, per_day, rng):
     """In order of time, as they would arrive, so that one station's rows lie far apart."""
     with engine.begin() as connection:
         for number in rounds:
-            if number % (30 * per_day) == 0:
+            if number % (90 * per_day) == 0:
                 print(f"storing day {number // per_day + 1} of {DAYS}", file=sys.stderr)
             result = _result(number, START + timedelta(days=number / per_day), rng)
-            document = result.model_dump_json()
-            shared = result.model_dump(include=set(results.columns.keys()) - {"station"})
-            rows = [{"station": name, "document": document.replace("NAME", name)} for name in NAMES]
-            connection.execute(results.insert().values(**shared, computed_utc=START), rows)
+            shared = result.model_dump(include=set(results.columns.keys()))
+            shared["computed_utc"] = START
+            row = {name: literal(value, results.c[name].type) for name, value in shared.items()}
+            row["station"] = stations.c.id
+            row["document"] = func.replace(result.model_dump_json(), "NAME", stations.c.id)
+            connection.execute(results.insert().from_select(list(row), select(*row.values())))
         newest = select(results.c.id).where(results.c.station == stations.c.id)
         newest = newest.order_by(results.c.time_utc.desc()).limit(1).scalar_subquery()
         connection.execute(stations.update().values(latest_result_id=newest))

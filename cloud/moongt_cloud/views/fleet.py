@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import lru_cache
 
 from sqlalchemy import Connection, select
 
@@ -19,6 +20,9 @@ from moongt_schemas.status import AgentState, Status
 
 _MISSED_HEARTBEATS = 3
 _LEAST_SILENCE_S = 120
+
+# An open page asks for every station's latest result again and again, and few of them change.
+_parse_result = lru_cache(maxsize=2048)(Result.model_validate_json)
 
 
 class NotFoundError(InputError):
@@ -37,6 +41,9 @@ class Condition(StrEnum):
     @property
     def label(self) -> str:
         return "OK" if self is Condition.OK else self.capitalize()
+
+
+_RANKS = {condition: rank for rank, condition in enumerate(Condition)}
 
 
 class StationSummary(Model):
@@ -111,7 +118,7 @@ def _summaries(connection: Connection, now_utc: datetime, only: str | None) -> l
     summaries = []
     for station, status_json, heard_utc, result_json, serviced in connection.execute(query):
         status = Status.model_validate_json(status_json) if status_json else None
-        result = Result.model_validate_json(result_json) if result_json else None
+        result = _parse_result(result_json) if result_json else None
         trouble = _agent_trouble(status, now_utc - heard_utc) if status else ""
         condition, reason = _assess(alarms[station], serviced, result, trouble)
         summary = StationSummary(
@@ -162,7 +169,7 @@ def _urgency(alarm: Alarm) -> tuple[bool, float]:
 def _worst_first(station: StationSummary) -> tuple[int, tuple[bool, float], float, str]:
     margin_db = station.result.margin_db if station.result else None
     return (
-        list(Condition).index(station.condition),
+        _RANKS[station.condition],
         _urgency(station.alarms[0]) if station.alarms else (False, 0.0),
         math.inf if margin_db is None else margin_db,
         station.id,
