@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from harness.agents import TOPIC, write_agent_file
 from harness.brokers import Listener, embedded_broker
-from harness.processes import Process, write_toml
+from harness.consumers import ConsumerProcess
+from harness.processes import Process
 from harness.simulator import simulator_process
 from tests.demo.verdict import assert_demo_is_right
 
@@ -59,18 +61,14 @@ def test_the_agent_alone_observes_without_astropy_or_scipy(tmp_path, empty):
     assert not {package["name"] for package in listed} & {"astropy", "scipy", "moongt"}
 
     with simulator_process(tmp_path) as simulator, embedded_broker(tmp_path) as broker:
-        site = {"latitude_deg": 40.649, "longitude_deg": 16.704, "altitude_m": 537}
-        settings = {
-            "station": {"id": "pi", "diameter_m": 11.28, "frequency_hz": 8.1775e9, **site},
-            "broker": {"port": broker.port},
-            "rotator": {"address": simulator.rotator},
-            "analyser": {"address": simulator.analyser},
-            "clock": {"simulator": simulator.control},
-        }
-        command = [programs / "moongt-edge", "run", write_toml(tmp_path / "agent.toml", settings)]
-        with Listener(broker.port) as listener, Process(command, tmp_path / "log", cwd=empty):
-            message = listener.wait_for("moongt/v1/pi/raw", lambda m: m["type"] == "closing", 120)
-    assert message["closing"]["outcome"] == "complete"
+        path = write_agent_file(tmp_path, simulator, broker={"port": broker.port})
+        with (
+            ConsumerProcess(tmp_path, broker.port, tmp_path / "moongt.db"),
+            Listener(broker.port) as listener,
+            Process([programs / "moongt-edge", "run", path], tmp_path / "log", cwd=empty),
+        ):
+            result = listener.wait_for(f"{TOPIC}/result", timeout_s=120)
+    assert result["valid"]
 
 
 def test_the_agents_dependencies_have_aarch64_wheels(tmp_path):
