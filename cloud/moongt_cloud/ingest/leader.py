@@ -144,7 +144,7 @@ class Leader:
                 return False
             rows = results.unpublished_results(connection, _BATCH)
             messages = [
-                (self._topics.of(row.station, Channel.RESULT), row.document, bool(row.is_latest))
+                (self._topics.of(row.station, Channel.RESULT), row.document, row.is_latest)
                 for row in rows
             ]
             if not self._link.deliver(*messages):

@@ -49,7 +49,7 @@ class Reducer:
             if ready is None:
                 return False
             observation = load_observation(connection, station, ready.observation_id)
-            result = observation and result_despite_bugs(observation)
+            result = result_despite_bugs(observation) if observation else None
             # The first write, so SQLite's other writers have not waited for the reduction.
             if not pending.claim(connection, ready):
                 return False

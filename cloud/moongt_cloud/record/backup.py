@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, Table, exists, func, insert, select
 
 from moongt_cloud.record.replacing import replacing
-from moongt_cloud.store import alarm_tables
+from moongt_cloud.store.alarm_tables import alarms
 from moongt_cloud.store.database import explained, name_of, open_database
 from moongt_cloud.store.tables import lease
 from moongt_schemas.errors import InputError
@@ -68,7 +68,7 @@ def _opened(location: str | Path) -> Iterator[Engine]:
 
 def _copy(source: Engine, target: Engine) -> Counts:
     # The alarms' module adds its tables to those of the record.
-    tables = [table for table in alarm_tables.metadata.sorted_tables if table is not lease]
+    tables = [table for table in alarms.metadata.sorted_tables if table is not lease]
     with source.connect() as reader, target.begin() as writer:
         if any(writer.scalar(select(exists().select_from(table))) for table in tables):
             raise InputError(f"{name_of(target)} already holds a record; name an empty database")

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import NamedTuple
 
-from sqlalchemy import Connection, Row, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 
 from moongt_cloud.store.stations import add_stations
 from moongt_cloud.store.tables import observations, results, stations
@@ -13,10 +13,18 @@ from moongt_schemas.result import Result
 _COPIED = [name for name in results.columns.keys() if name in Result.model_fields]  # noqa: SIM118
 
 
+class Unpublished(NamedTuple):
+    id: int
+    station: str
+    document: str
+    is_latest: bool
+
+
 def lock_results(connection: Connection, station: str) -> int | None:
     """Waits until no other transaction is reducing the station. Returns its latest result's id."""
     latest = select(stations.c.latest_result_id).where(stations.c.id == station)
-    return connection.scalar(latest.with_for_update(key_share=True))
+    result_id: int | None = connection.scalar(latest.with_for_update(key_share=True))
+    return result_id
 
 
 def save_result(connection: Connection, result: Result, *, publish: bool = True) -> None:
@@ -51,12 +59,12 @@ def save_result(connection: Connection, result: Result, *, publish: bool = True)
         connection.execute(update(results).where(results.c.id == latest).values(unpublished=True))
 
 
-def unpublished_results(connection: Connection, limit: int) -> Sequence[Row[Any]]:
-    """Rows of id, station, document and `is_latest`, oldest first."""
-    is_latest = (results.c.id == stations.c.latest_result_id).label("is_latest")
+def unpublished_results(connection: Connection, limit: int) -> list[Unpublished]:
+    """Oldest first."""
+    is_latest = results.c.id == func.coalesce(stations.c.latest_result_id, 0)
     query = select(results.c.id, results.c.station, results.c.document, is_latest).join(stations)
     waiting = query.where(results.c.unpublished).order_by(results.c.time_utc, results.c.id)
-    return connection.execute(waiting.limit(limit)).all()
+    return [Unpublished(*row) for row in connection.execute(waiting.limit(limit))]
 
 
 def mark_published(connection: Connection, ids: Sequence[int]) -> None:

@@ -154,7 +154,7 @@ class Link:
     def _receive(self, _client: Client, _userdata: object, message: MQTTMessage) -> None:
         self._just_received = True
         try:
-            self._on_message(message.topic, message.payload, message.retain)
+            self._on_message(message.topic, bytes(message.payload), message.retain)
         except Exception:
             log.exception("a message could not be taken in")
 
