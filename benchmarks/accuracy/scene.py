@@ -20,17 +20,18 @@ _BACKGROUND_K = 2.725
 _EFFICIENCY = 0.85
 _BANDWIDTH_HZ = 1e6
 _DRIFT_IN_100_S = 0.001
+_SOUND, _MATERA, _MILD = Aperture(), Site(40.649, 16.704, 537), Air(15, 60, 950)
 
 
 @dataclass(frozen=True)
 class Setting:
     diameter_m: float = 11.28
     frequency_ghz: float = 8.1775
-    aperture: Aperture = Aperture()
-    site: Site = Site(40.649, 16.704, 537)
+    aperture: Aperture = _SOUND
+    site: Site = _MATERA
     day: int = 88
     """Of 2026. The observation starts when the Moon next stands high and far from the Sun."""
-    air: Air = Air(15, 60, 950)
+    air: Air = _MILD
     receiver_k: float = 65
     pointing: tuple[float, float] = (0.08, -0.1)
     """The error, in λ/D."""

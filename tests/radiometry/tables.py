@@ -45,3 +45,11 @@ def synthetic(name, **changes):
         Dish(flag["--diameter-m"], flag["--freq-ghz"] * 1e9),
         Air(flag["--temp-c"], flag["--humidity-pct"], flag["--pressure-hpa"]),
     )
+
+
+def flags_of(result):
+    return {flag.name for flag in result.flags}
+
+
+def terms_of(result):
+    return {term.name: term.value_db for term in result.budget.terms}

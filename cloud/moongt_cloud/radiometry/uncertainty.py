@@ -21,7 +21,7 @@ MARKER_ERROR_DB = 0.08
 
 _LINEARITY_ERROR = 0.01
 _LEAST_AIR_DB = 0.05
-_AIR_ERROR = 0.2
+_AIR_ERROR = 0.25
 _SIDELOBE_POWER_DB = 0.7
 
 
@@ -71,7 +71,7 @@ def linearity_db(y: float) -> float:
 
 
 def air_db(k1: float) -> float:
-    """Surface weather tells the loss overhead to about a fifth."""
+    """Surface weather tells the loss overhead to about a quarter."""
     return max(_LEAST_AIR_DB, _AIR_ERROR * to_db(k1))
 
 

@@ -47,7 +47,8 @@ def sky_flags(
 
 def instrument_flags(off_mw: float, options: Options) -> Iterator[Flag]:
     if options.log_averaged:
-        yield Flag("log_averaging", "The instrument averaged decibels, which reads 2.5 dB low.")
+        message = "The instrument averaged decibels. That reads 2.5 dB low, but cancels in Y."
+        yield Flag("log_averaging", message)
     if options.floor_dbm is not None:
         margin_db = to_db(1 + off_mw / from_db(options.floor_dbm))
         if margin_db < _FLOOR_MARGIN_DB:

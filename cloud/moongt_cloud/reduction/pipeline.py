@@ -1,7 +1,10 @@
 """Readings in, G/T out."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,10 +26,12 @@ from moongt_cloud.reduction.k2_choice import (
 )
 from moongt_cloud.reduction.measurement import Measurement, measure_samples, measure_sets
 from moongt_cloud.reduction.results import Reduction
-from moongt_cloud.reduction.scan import ScanFit, fit_scan
 from moongt_cloud.reduction.switching import Ratio, mean_ratio
 from moongt_schemas.errors import InputError
 from moongt_schemas.observation import Source
+
+if TYPE_CHECKING:
+    from moongt_cloud.reduction.scan import ScanFit
 
 _LOG_AVERAGING_DB = 2.51
 
@@ -89,6 +94,9 @@ class _Work:
     def scan_fit(self, source: Calibrator, method: Method) -> ScanFit | None:
         if self.measurement.scan is None:
             return None
+        # Imported late: a table with no scan need not wait for scipy.
+        from moongt_cloud.reduction.scan import fit_scan
+
         try:
             return fit_scan(self.measurement, self.dish, self.options.source, source.diameter_deg)
         except InputError:

@@ -8,16 +8,16 @@ import numpy as np
 
 from moongt_cloud.radiometry.beam import shape
 from moongt_cloud.radiometry.beam.fit import BeamFit, fit_beam
-from moongt_cloud.radiometry.beam.model import Scan
+from moongt_cloud.radiometry.beam.model import Dwell, Scan
 from moongt_cloud.radiometry.beam.response import Disc
 from moongt_cloud.radiometry.lunar_flux import LIMB_DARKENING, lunation
 from moongt_cloud.radiometry.solar_disc import SUN_DIAMETER_ERROR
 from moongt_cloud.radiometry.uncertainty import Term
-from moongt_cloud.radiometry.units import to_db, wavelength_m
+from moongt_cloud.radiometry.units import Floats, to_db, wavelength_m
 from moongt_cloud.reduction.inputs import Dish
 from moongt_cloud.reduction.measurement import Measurement, Pointings
 from moongt_cloud.reduction.results import Beam, Cut, Flag
-from moongt_cloud.reduction.scan_doubts import doubts, fit_terms
+from moongt_cloud.reduction.scan_doubts import doubts, fit_terms, is_poor
 from moongt_cloud.reduction.scan_layout import direction_of, dwell_of, lay_out
 from moongt_cloud.reduction.switching import Ratio
 from moongt_schemas.errors import InputError
@@ -28,6 +28,7 @@ _WIDEST_SOURCE = 100
 """In λ/D."""
 _LEAST_DETECTION_SIGMAS = 3.0
 _SAME_RADIUS = 0.01
+_LARGE_CHANGE = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,18 +53,13 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
     disc = _disc_of(source, wavelengths * math.radians(diameter_deg / 2), dish.frequency_hz)
     _check_size(readings, disc)
     scan, unit_mw = lay_out(readings, wavelengths, disc.radius)
-    _check_reach(scan, disc, wavelengths)
+    _check_reach(scan.offsets - scan.centre, disc, wavelengths)
     dwell = None
     if measurement.on and measurement.off and measurement.y:
         dwell = dwell_of(measurement.on, measurement.off, measurement.y, readings, wavelengths)
 
-    fit = fit_beam(scan, disc, dwell)
-    if abs(fit.radius - disc.radius) > _SAME_RADIUS:
-        # The model is linear in the radius only for small changes.
-        disc = replace(
-            disc, radius=float(np.clip(fit.radius, 0.8 * disc.radius, 1.2 * disc.radius))
-        )
-        fit = fit_beam(scan, disc, dwell)
+    fit, disc = _best_fit(scan, disc, dwell)
+    _check_reach(scan.offsets - fit.centre, disc, wavelengths)
     least_rise = _LEAST_DETECTION_SIGMAS * fit.rise.error
     if not (fit.rise.value > least_rise and fit.point_rise.value > 0 and fit.cold_sky > 0):
         raise InputError(
@@ -80,6 +76,21 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
         terms=(*fit_terms(fit), *(term for term, _ in found)),
         flags=tuple(flag for _, flag in found),
     )
+
+
+def _best_fit(scan: Scan, disc: Disc, dwell: Dwell | None) -> tuple[BeamFit, Disc]:
+    fit = fit_beam(scan, disc, dwell)
+    if abs(fit.radius - disc.radius) > _SAME_RADIUS:
+        # The model is linear in the radius only for small changes.
+        disc = replace(
+            disc, radius=float(np.clip(fit.radius, 0.8 * disc.radius, 1.2 * disc.radius))
+        )
+        fit = fit_beam(scan, disc, dwell)
+    if dwell is not None and is_poor(fit):
+        # The beam may be sound, and the signal have changed after the scan.
+        apart = fit_beam(scan, disc, replace(dwell, change=_LARGE_CHANGE))
+        fit = fit if is_poor(apart) else apart
+    return fit, disc
 
 
 def _disc_of(source: Source, radius: float, frequency_hz: float) -> Disc:
@@ -106,8 +117,8 @@ def _check_size(readings: Pointings, disc: Disc) -> None:
         )
 
 
-def _check_reach(scan: Scan, disc: Disc, wavelengths: float) -> None:
-    distance = np.hypot(*(scan.offsets - scan.centre).T)
+def _check_reach(offsets: Floats, disc: Disc, wavelengths: float) -> None:
+    distance = np.hypot(*offsets.T)
     cold_from = disc.radius + 0.8
     if distance.min() > disc.radius + 0.5 or distance.max() < cold_from:
         raise InputError(

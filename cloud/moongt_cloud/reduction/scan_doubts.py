@@ -26,7 +26,7 @@ _SPOILING_DB = 0.25
 _MOST_PHASE_LOSS_DB = 6.0
 _ONE_CUT_POINTING_DB = 0.2
 _FEWEST_FOR_SKEW = 20
-_DWELL_SIGMAS = 5.0
+_DWELL_SIGMAS = 4.0
 _LEAST_UNSTEADINESS = 0.02
 
 
@@ -53,8 +53,12 @@ def doubts(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Doubt]:
         yield Term("pointing", _ONE_CUT_POINTING_DB), Flag("one_cut", message)
 
 
+def is_poor(fit: BeamFit) -> bool:
+    return fit.chi2 > max(_LEAST_POOR_CHI2, 1 + _CHANCE_CHI2 / math.sqrt(fit.used.sum()))
+
+
 def _poor_fit(fit: BeamFit) -> Iterator[Doubt]:
-    if fit.chi2 <= max(_LEAST_POOR_CHI2, 1 + _CHANCE_CHI2 / math.sqrt(fit.used.sum())):
+    if not is_poor(fit):
         return
     beyond_noise = math.sqrt(np.mean(fit.residual[fit.used] ** 2) * (1 - 1 / fit.chi2))
     misfit = max(fit.noise.misfit, beyond_noise / fit.excess.max())
@@ -102,9 +106,9 @@ def _restless_gain(fit: BeamFit) -> Iterator[Doubt]:
 
 def _unsteady(fit: BeamFit, dwell: Dwell) -> Iterator[Doubt]:
     """The dwell's signal differs from the scan's by more than chance explains."""
-    sigmas = math.hypot(fit.change, (dwell.rise - fit.rise.value) / dwell.error)
-    ratio = dwell.rise / fit.rise.value * (1 + fit.change * dwell.change)
-    if sigmas > _DWELL_SIGMAS and abs(ratio - 1) > _LEAST_UNSTEADINESS:
+    chance = math.hypot(dwell.change, math.hypot(dwell.error, fit.rise.error) / dwell.rise)
+    ratio = dwell.rise / fit.rise.value * (1 + fit.change)
+    if abs(ratio - 1) > max(_LEAST_UNSTEADINESS, _DWELL_SIGMAS * chance):
         gap_db = to_db(max(ratio, 1e-3))
         message = f"The readings on the source are {gap_db:+.2f} dB from the scan's."
         yield Term("unsteady", abs(gap_db)), Flag("unsteady", message, spoils=True)

@@ -17,7 +17,7 @@ _UNKNOWN_ERROR = 0.02
 _SHARED_COLD_SKY = 1.2
 """Neighbouring ratios share a cold-sky reading, so their scatter is too small by this much."""
 _BURST_SIGMAS = 6.0
-_LEAST_BURST = 0.005
+_LEAST_BURST = 0.01
 _MEDIAN_WINDOW = 9
 
 

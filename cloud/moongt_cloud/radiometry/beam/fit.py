@@ -42,7 +42,7 @@ class BeamFit:
     """Of the source."""
     cold_sky: float
     change: float
-    """Of the signal from the scan to the dwell, in units of `Dwell.change`."""
+    """Of the signal from the scan to the dwell, as a share."""
     gain_swing: float | None
     """Where the gain wandered more than a receiver's usually does: its rms, as a share."""
     excess: Floats
@@ -94,7 +94,7 @@ def fit_beam(scan: Scan, disc: Disc, dwell: Dwell | None) -> BeamFit:
         centre_error=model.centre_error(posterior),
         radius=disc.radius * (1 + disc.radius_error * posterior.mean[len(beam)]),
         cold_sky=float(1 + posterior.mean[-1]),
-        change=float(posterior.mean[-2]),
+        change=float(posterior.mean[-2] * dwell.change) if dwell else 0.0,
         gain_swing=model.gain_swing(posterior.mean) if wander > 1 else None,
         excess=model.excess(posterior.mean),
         residual=residual,
