@@ -62,6 +62,10 @@ class Uplink:
         )
         outbox.on_message = self._wake.set
 
+    @property
+    def connected(self) -> bool:
+        return self._link.connected
+
     def start(self) -> None:
         self._thread.start()
         self._link.start()
