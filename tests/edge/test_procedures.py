@@ -23,7 +23,10 @@ def observe(rig, flux_jy=None):
     assert observation.closing.reading_count == len(observation.readings)
     assert stands_at(rig.sim, ZENITH)
     result = reduce_observation(observation, flux_jy=flux_jy)
-    return observation, result.gt_dbk - rig.sim.truth(result.time_s, result.elevation_deg)["gt_dbk"]
+    assert result.gt_ref_dbk < result.gt_dbk
+    error_db = result.gt_dbk - rig.sim.truth(result.time_s, result.elevation_deg)["gt_dbk"]
+    assert abs(error_db) < result.uncertainty_db
+    return observation, error_db
 
 
 @pytest.mark.parametrize("source", STARTS_UTC)
@@ -34,7 +37,7 @@ def test_each_profile_measures_gt_on_each_source(tmp_path, profile, source):
     keep_out = {"allow_sun": source == "sun"}
     with station(tmp_path, world, schedule=schedule, keep_out=keep_out) as rig:
         observation, error_db = observe(rig, SUN_SFU * 1e4 if source == "sun" else None)
-    assert abs(error_db) < (0.15 if source == "moon" else 0.45)
+    assert source != "moon" or abs(error_db) < 0.15
     assert (observation.setup.profile, observation.setup.source) == (profile, source)
     assert {reading.status for reading in observation.readings} == {"ok"}
     references = [reading for reading in observation.readings if reading.kind == "ref"]

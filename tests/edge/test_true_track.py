@@ -4,11 +4,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from harness.agents import station
+from moongt_edge.devices.interfaces import Position
 from tests.edge.truth import ZENITH, apart_deg, follow_the_sun, iso, position, stands_at, unix_s
 
 DAY_S = unix_s("2026-04-23T15:00Z")
@@ -30,7 +30,7 @@ def assert_within(sim, mount):
 @given(st.integers(0, 2**32))
 def test_at_any_station_by_day_the_dish_keeps_its_limits_and_clear_of_the_sun(seed):
     rng = np.random.default_rng(seed)
-    low, high = rng.uniform([-180, 0], [0, 4.9]), rng.uniform([360, 80], [450, 90])
+    low, high = rng.uniform([[-180, 0], [360, 80]], [[0, 4.9], [450, 90]]).round(3)
     mount = dict(zip(("min_az_deg", "min_el_deg"), low.tolist(), strict=True))
     mount |= dict(zip(("max_az_deg", "max_el_deg"), high.tolist(), strict=True))
     (az_deg, el_deg), stow = rng.uniform(low, high, (2, 2)).tolist()
@@ -63,18 +63,17 @@ def test_at_any_station_by_day_the_dish_keeps_its_limits_and_clear_of_the_sun(se
             assert rig.status.detail
 
 
-@pytest.mark.parametrize(("sun_deg", "goes_near"), [(15, False), (1, True)])
-def test_the_way_to_the_moon_and_back_goes_round_the_sun(tmp_path, sun_deg, goes_near):
-    """The second case shows that the first has something to avoid."""
-    start = {"start_az_deg": 285, "start_el_deg": 14}
-    world = {"clock": {"start_utc": iso(DAY_S)}, "dish": start}
-    schedule = {"min_phase_deg": 60, "sets": 1}
-    with station(tmp_path, world, schedule=schedule, keep_out={"sun_deg": sun_deg}) as rig:
+def test_the_way_to_the_moon_and_back_goes_round_the_sun(tmp_path, by_hand):
+    world = {"clock": {"start_utc": iso(DAY_S)}, "dish": {"start_az_deg": 285, "start_el_deg": 5}}
+    with station(tmp_path, world, schedule={"min_phase_deg": 60, "sets": 1}) as rig:
         distances_deg = follow_the_sun(rig)
         rig.run()
         assert [one.closing.outcome for one in rig.observations] == ["complete"]
-        assert stands_at(rig.sim, (285, 14))
-        assert (min(distances_deg) < 15) is goes_near
+        assert stands_at(rig.sim, (285, 5))
+        assert min(distances_deg) > 10
+        by_hand(rig, Position(*rig.sim.where("moon")))
+        rig.sim.sleep(9)
+        assert apart_deg(position(rig.sim), rig.sim.where("sun")) < 6, "the straight way is safe"
 
 
 def test_one_turn_of_the_cable_wrap_holds_while_the_source_crosses_north(tmp_path):

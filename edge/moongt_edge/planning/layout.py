@@ -53,11 +53,11 @@ def lay_out(
     for _ in range(2):
         track = sky.direction(source, times_s)
         track = Direction(np.unwrap(track.az_deg, period=360), track.el_deg)
+        aim = offset(track, across_deg, up_deg)
         if fixed:
-            az_deg = track.az_deg[0] + signed_deg(fixed.az_deg - track.az_deg[0])
-            aim = Direction(np.full(len(steps), az_deg), np.full(len(steps), fixed.el_deg))
-        else:
-            aim = offset(track, across_deg, up_deg)
+            still = np.array([kind is ReadingKind.TRANSIT for kind in kinds])
+            aim.az_deg[still] = track.az_deg[0] + signed_deg(fixed.az_deg - track.az_deg[0])
+            aim.el_deg[still] = fixed.el_deg
         where = Direction(aim.az_deg[anchors], np.where(is_reference, reference_el_deg, aim.el_deg))
         times_s = _times_s(steps, where, start_s, mount)
     return Layout(steps, times_s, where, track)
@@ -73,7 +73,7 @@ def _anchors(kinds: list[ReadingKind]) -> list[int]:
     """For each step, the step whose azimuth it takes."""
     anchors, last = [], 0
     for index, kind in enumerate(kinds):
-        if kind in (ReadingKind.OFF, ReadingKind.TRANSIT):
+        if kind is ReadingKind.OFF:
             last = index
         anchors.append(last if kind is ReadingKind.REF else index)
     return anchors

@@ -97,22 +97,22 @@ class Planner:
         centre = self.sky.direction(source, time_s)
         there = self._pointing.to_mount(centre, start.az_deg if start else 0)
         arrival_s = time_s + float(slew_s(travel_deg(start or there, there), mount))
+        off_deg = max(profile.off_deg, half_deg)
+        choices: list[list[tuple[float, float]]] = [[(off_deg, 0)], [(-off_deg, 0)]]
+        if centre.el_deg > NEAR_ZENITH_DEG or offset(centre, off_deg, 0)[0] - centre.az_deg > 60:
+            choices.insert(0, [(0, -off_deg), (0, off_deg)])
         if profile.name == "transit":
             # Generous, because a transit does not wait for a dish that is late.
             ready_s = time_s + 2 * (arrival_s - time_s) + 60
             found = find_transit(
                 self.sky, source, ready_s, half_deg, self._pointing, guard.step_deg
             )
-            steps = profiles.transit(found.duration_s) + closing
-            yield lay_out(steps, self.sky, source, found.start_s, mount, reference_deg, found.where)
-            return
-        off_deg = max(profile.off_deg, half_deg)
-        choices: list[list[tuple[float, float]]] = [[(off_deg, 0)], [(-off_deg, 0)]]
-        if centre.el_deg > NEAR_ZENITH_DEG or offset(centre, off_deg, 0)[0] - centre.az_deg > 60:
-            choices.insert(0, [(0, -off_deg), (0, off_deg)])
+            scan, start_s, fixed = profiles.transit(found.duration_s), found.start_s, found.where
+        else:
+            scan, start_s, fixed = profiles.cuts(profile, half_deg), arrival_s, None
         for offs_deg in choices:
-            steps = [*profiles.cuts(profile, half_deg), *profiles.sets(profile, offs_deg), *closing]
-            yield lay_out(steps, self.sky, source, arrival_s, mount, reference_deg)
+            steps = [*scan, *profiles.sets(profile, offs_deg), *closing]
+            yield lay_out(steps, self.sky, source, start_s, mount, reference_deg, fixed)
 
     def _fit(
         self, source: Source, layout: Layout, time_s: float, start: Position | None, guard: Guard

@@ -56,7 +56,8 @@ PROFILES = {
         ),
         # Monstein and Battaglia: two minutes on, two off. The dish is re-aimed every 10 s.
         Profile("beam_switching", MeasurementPlan(1e6), 2, 10, 30, (ON,) * 12 + (OFF,) * 12, 7),
-        Profile("transit", MeasurementPlan(1e6), 0, 2, 0, ()),
+        # Cold sky after the drift, for the reference to be compared with.
+        Profile("transit", MeasurementPlan(1e6), 0, 2, 2, (OFF,)),
     )
 }
 

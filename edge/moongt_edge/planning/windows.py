@@ -1,7 +1,8 @@
 """Looks ahead: when an observation could start, and why not in between."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import groupby
 
 from moongt_edge.devices.interfaces import Position
@@ -26,9 +27,7 @@ def look_ahead(planner: Planner, from_s: float, to_s: float, step_deg: float) ->
         return span.plan.source if span.plan else span.reason
 
     for _, group in groupby(_moments(planner, from_s, to_s, step_deg), key=verdict):
-        first = next(group)
-        end_s = max((span.end_s for span in group), default=first.end_s)
-        yield Span(first.start_s, end_s, first.plan, first.reason)
+        yield reduce(lambda first, later: replace(first, end_s=later.end_s), group)
 
 
 def moves_of(

@@ -10,7 +10,8 @@ from moongt_edge.service.observer import Observer
 from moongt_schemas.errors import InputError
 from moongt_schemas.status import AgentState, Component
 
-LONGEST_IDLE_S = 3600
+LONGEST_IDLE_S = 6 * 3600
+"""On a simulator's clock. On the system's, the agent looks around every second."""
 LONGEST_BACKOFF_S = 6 * 3600
 MAX_DRIVE_FAULTS = 3
 """Stalls or runaways in a row, after which only a restart moves the dish again."""

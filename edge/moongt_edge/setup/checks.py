@@ -188,7 +188,10 @@ class _Checks:
                 feeds[topic].hear(topic, payload)
 
         name = f"moongt-check-{secrets.token_hex(4)}"
-        with closing(Link(self._settings.broker, name, list(feeds), on_message=hear)) as link:
+        link = Link(
+            self._settings.broker, name, list(feeds), on_message=hear, on_connect=lambda: None
+        )
+        with closing(link):
             link.start()
             deadline_s = time.monotonic() + LISTEN_S
             while time.monotonic() < deadline_s and any(f.latest().problem for f in feeds.values()):
