@@ -41,6 +41,13 @@ def test_every_page_fits_a_phone_loads_nothing_foreign_and_keeps_text_as_text(br
     assert [url for url in requested if not url.startswith((str(site.base_url), "data:"))] == []
 
 
+@pytest.mark.parametrize("width", [760, 1000])
+def test_the_fleet_fits_a_tablet(browser, site, width):
+    emulate(browser, width=width)
+    browser.get(str(site.base_url))
+    assert overflow_px(browser) == 0
+
+
 def test_the_longest_name_fits_a_phone(browser, store):
     name = "w" * 64
     with store.begin() as connection:

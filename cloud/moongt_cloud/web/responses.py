@@ -26,7 +26,7 @@ def revalidated(request: Request, content: str, media_type: str) -> Response:
 def problem(request: Request, status: HTTPStatus, detail: str) -> Response:
     if request.scope["path"].startswith(_FOR_PROGRAMS):
         return JSONResponse({"detail": detail}, status)
-    context = {"heading": status.phrase.capitalize(), "detail": detail}
+    context: dict[str, object] = {"heading": status.phrase.capitalize(), "detail": detail}
     return HTMLResponse(_html(request, "problem.html", context), status)
 
 
