@@ -131,7 +131,7 @@ class _Line:
         self.waiting = True
 
     def answered_within(self, seconds: float) -> bool:
-        return bool(select.select([self._socket], [], [], seconds)[0])
+        return self._socket is None or bool(select.select([self._socket], [], [], seconds)[0])
 
     def receive(self) -> bytes:
         while b"\n" not in self._received:

@@ -25,7 +25,7 @@ def path(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        "0 2\n120.5 15.25\n",
+        "0 2\n120.5 15.25 the mast\n",
         "Survey of 2026\r\nazimuth,elevation\r\n0,2\r\n\r\n120.5, 15.25,  # the mast\r\n",
         "Az (°);El (°)\n0;2\n120,5;15,25\n;\n",
         '"az","el"\n"0","2"\n"120.5°","15.25°"',
@@ -39,9 +39,12 @@ def test_a_horizon_file(path, text, encoding):
     assert mount.horizon == ((0, 2), (120.5, 15.25))
 
 
-@pytest.mark.parametrize("line", ["120", "120,5,15", "120 nan", "mast 15", "400 15", "12O 15"])
-def test_no_line_of_a_horizon_file_is_skipped_or_guessed(path, line):
-    path.write_text(f"0 2\n{line}\n")
+@pytest.mark.parametrize(
+    "line", ["120", "120,5,15", "120 nan", "mast 15", "#N/A,15", "about 120,15", "400 15", "12O 15"]
+)
+@pytest.mark.parametrize("first", ["az el", "0 2"])
+def test_no_line_of_a_horizon_file_is_skipped_or_guessed(path, first, line):
+    path.write_text(f"{first}\n{line}\n200 2\n")
     with pytest.raises(InputError, match="line 2"):
         read_horizon(path)
 
