@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
 
 ID_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 
@@ -13,6 +13,12 @@ def _to_utc(time: datetime) -> datetime:
         return time.astimezone(UTC)
     except OverflowError:
         raise ValueError("the year is out of range") from None
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):  # Python takes True for 1.
+        raise ValueError("should be a number")
+    return value
 
 
 Identifier = Annotated[str, Field(pattern=ID_PATTERN)]
@@ -35,5 +41,5 @@ class Model(BaseModel):
 class Message(Model):
     """A whole MQTT payload."""
 
-    version: Literal[1] = 1
+    version: Annotated[Literal[1], BeforeValidator(_not_boolean)] = 1
     """The version of the contract. It changes only when a field is removed or changes meaning."""
