@@ -49,6 +49,8 @@ def test_each_refusal_tells_the_station_why_and_is_kept(station, record):
         (READINGS.replace("-70.0", "true"), "power_dbm: Input should be a valid number"),
         (READINGS.replace(":00Z", ":00"), "time_utc: Input should have timezone info"),
         (READINGS.replace("2024", "0001"), "the year 1;"),
+        (READINGS.replace("2024-03-22T21:00:00Z", "20240322"), "write RFC 3339"),
+        (SETUP.replace('"version":1', '"version":true'), "version: should be a number"),
         (READINGS[:400], "Invalid JSON"),
         (ahead(hours=25), "more than 24 hours in the future"),
         (SETUP.replace('"version":1', '"version":2'), "unknown version 2"),

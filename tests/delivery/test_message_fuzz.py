@@ -1,6 +1,5 @@
 """Any payload is either stored as it came or kept with a reason. Nothing crashes or is misread."""
 
-import itertools
 import json
 import math
 from datetime import UTC, datetime
@@ -13,7 +12,7 @@ from harness.consumers import count_rows, read_rows
 from moongt_cloud.ingest.validation import read_raw, read_status
 from moongt_cloud.store.pending import ABANDON
 from moongt_cloud.store.stations import last_status, save_status
-from moongt_cloud.store.tables import observations, raw, rejects
+from moongt_cloud.store.tables import metadata, observations, raw, rejects
 from moongt_schemas.errors import InputError
 from moongt_schemas.raw import Ack
 from tests.delivery.messages import a_status, an_observation, arrival_of, leaves, messages_of
@@ -70,25 +69,25 @@ def test_an_accepted_message_says_what_was_sent(payload):
 
 
 def test_every_payload_ends_in_the_record_or_among_the_rejects(database, caplog):
-    numbers = itertools.count()
-
     @given(st.data())
     def check(data):
-        name = f"o{next(numbers):06}"
-        documents = [document | {"observation_id": name} for document in DOCUMENTS]
-        payloads = [json.dumps(document).encode() for document in documents]
-        victim = data.draw(st.integers(0, len(documents) - 1))
-        payloads[victim] = payload = data.draw(spoilt(documents[victim]))
+        with database.begin() as connection:
+            for table in reversed(metadata.sorted_tables):
+                connection.execute(table.delete())
+        payloads = [json.dumps(document).encode() for document in DOCUMENTS]
+        victim = data.draw(st.integers(0, len(DOCUMENTS) - 1))
+        payloads[victim] = data.draw(spoilt(DOCUMENTS[victim]))
         for ack in send(database, payloads):
             assert Ack.model_validate_json(ack.model_dump_json()) == ack
-        kept = [count_rows(database, table, table.c.payload == payload) for table in (raw, rejects)]
-        assert any(kept)
         reduce_all(database, datetime.now(UTC) + 2 * ABANDON)
 
+        stored, refused = read_rows(database, select(raw)), read_rows(database, select(rejects))
+        assert sorted(row.payload for row in stored + refused) == sorted(payloads)
+        assert all(row.reason.isprintable() for row in refused)
+        assert not count_rows(database, observations, observations.c.pending)
+        assert "please report this" not in caplog.text
+
     check()
-    assert not count_rows(database, observations, observations.c.pending)
-    assert all(reason.isprintable() for (reason,) in read_rows(database, select(rejects.c.reason)))
-    assert "please report this" not in caplog.text
 
 
 def test_a_status_is_refused_or_can_be_stored(database):

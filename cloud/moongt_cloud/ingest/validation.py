@@ -16,8 +16,10 @@ from moongt_schemas.status import Status
 
 MAX_AHEAD = timedelta(hours=24)
 """More than any time zone, so that a clock on local time still gets its readings stored."""
-EARLIEST_UTC = datetime(1969, 12, 31, tzinfo=UTC)
-"""Where a clock that was never set starts, in any zone."""
+EARLIEST_RAW_UTC = datetime(1980, 1, 1, tzinfo=UTC)
+"""pydantic reads digits alone, such as "20240322", as a Unix time in the 1970s."""
+EARLIEST_STATUS_UTC = datetime(1969, 12, 31, tzinfo=UTC)
+"""A station whose clock was never set must be able to say so."""
 
 _STATUS = TypeAdapter(Status)
 _MessageT = TypeVar("_MessageT")
@@ -33,19 +35,20 @@ def speaker_of(arrival: Arrival) -> str:
 def read_raw(arrival: Arrival) -> RawMessage:
     message = _validate(RAW_MESSAGE, arrival)
     if message.type == "readings":
-        _check_times([reading.time_utc for reading in message.readings], arrival)
+        times_utc = [reading.time_utc for reading in message.readings]
     elif message.type == "setup":
         _check_speaker(message.setup.station.id, arrival)
-        _check_times([message.setup.time_utc], arrival)
+        times_utc = [message.setup.time_utc]
     else:
-        _check_times([message.closing.time_utc], arrival)
+        times_utc = [message.closing.time_utc]
+    _check_times(times_utc, EARLIEST_RAW_UTC, arrival)
     return message
 
 
 def read_status(arrival: Arrival) -> Status:
     status = _validate(_STATUS, arrival)
     _check_speaker(status.station.id, arrival)
-    _check_times([status.time_utc], arrival)
+    _check_times([status.time_utc], EARLIEST_STATUS_UTC, arrival)
     return status
 
 
@@ -100,9 +103,11 @@ def _check_speaker(claimed: str, arrival: Arrival) -> None:
         raise InputError(f"the payload speaks for {claimed} on the topic of {arrival.station}")
 
 
-def _check_times(times_utc: Sequence[datetime], arrival: Arrival) -> None:
-    if (earliest := min(times_utc)) < EARLIEST_UTC:
-        raise InputError(f"a time lies in the year {earliest.year}; check the station's clock")
+def _check_times(times_utc: Sequence[datetime], earliest_utc: datetime, arrival: Arrival) -> None:
+    if (first := min(times_utc)) < earliest_utc:
+        raise InputError(
+            f"a time lies in the year {first.year}; write RFC 3339 and check the station's clock"
+        )
     if (latest := max(times_utc)) > arrival.received_utc + MAX_AHEAD:
         raise InputError(
             f"the time {latest:%Y-%m-%dT%H:%M:%SZ} is more than 24 hours in the future; "
