@@ -1,11 +1,12 @@
 """No route that the guard gives leaves the limits, dips under the mask or nears the Sun."""
 
 import math
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moongt_edge.devices.interfaces import Position
@@ -45,11 +46,17 @@ def anywhere_between(start, end):
     return np.reshape(np.meshgrid(az_deg, np.linspace(start.el_deg, end.el_deg, 60)), (2, -1))
 
 
+@cache
 def tenths(low, high):
     """Spread evenly, where `floats` would crowd around zero."""
     return st.sampled_from(np.random.default_rng(0).permutation(np.arange(low, high, 0.1)).tolist())
 
 
+def around(low, high):
+    return st.builds(float.__add__, st.sampled_from([low, high, (low + high) / 2]), near_zero)
+
+
+near_zero = st.sampled_from([0.0, 1e-9, -1e-9]) | tenths(-1, 1)
 steps = st.sampled_from([0.01, 0.1, 0.25, 0.5, 1.0])
 wild = st.builds(Position, st.floats() | tenths(-200, 560), st.floats() | tenths(-5, 95))
 inside = st.builds(Position, tenths(-90, 450), tenths(0, 90))
@@ -57,10 +64,10 @@ wrap = {"min_az_deg": -90, "max_az_deg": 450}
 
 
 @MANY
-@given(tenths(-180, 100), tenths(200, 540), tenths(-5, 20), tenths(60, 90), steps, inside, wild)
-@example(0.4, 359.6, 0.4, 89.6, 1.0, Position(300, 45), Position(359.6, 89.6))
-@example(0.4, 359.6, 0.4, 89.6, 1.0, Position(30, 45), Position(0.4, 0.4))
-def test_no_command_leaves_the_limits(min_az, max_az, min_el, max_el, step_deg, start, target):
+@given(tenths(-180, 100), tenths(200, 540), tenths(-5, 20), tenths(60, 90), steps, st.data())
+def test_no_command_leaves_the_limits(min_az, max_az, min_el, max_el, step_deg, data):
+    start = data.draw(inside)
+    target = data.draw(wild | st.builds(Position, around(min_az, max_az), around(min_el, max_el)))
     limits = {
         "min_az_deg": min_az,
         "max_az_deg": max_az,

@@ -16,7 +16,7 @@ _ELEVATION = re.compile(r"\b(el|alt)", re.IGNORECASE)
 
 
 def read_horizon(path: Path) -> list[tuple[float, float]]:
-    """Words may stand above the first point, after a point and after a `#`. No line of numbers is skipped."""
+    """Words may stand above the first point, after a point and after a `#`. Nothing else may."""
     points: list[tuple[float, float]] = []
     elevation_first = False
     for number, line in enumerate(read_text(path).split("\n"), 1):
