@@ -75,9 +75,8 @@ def test_bursts_too_many_to_pick_out_are_still_called_interference(bursts_per_ho
     [
         np.minimum(POWER_DBM, POWER_DBM.max() - 0.8),
         POWER_DBM + np.exp(-(((ROW % 120 - 90) / 12) ** 2)) * IN_SCAN,
-        POWER_DBM + 0.5 * (ROW > 70),
     ],
-    ids=["saturated receiver", "second lobe", "step in gain"],
+    ids=["saturated receiver", "second lobe"],
 )
 def test_a_poor_fit_is_flagged_and_its_uncertainty_covers_its_error(power_dbm):
     result = with_power(power_dbm)
@@ -92,10 +91,16 @@ def test_a_wrong_diameter_shows(share, flag):
     assert flag in flags_of(reduce(samples, site, replace(dish, diameter_m=11.28 * share), air))
 
 
-def test_a_wandering_gain_widens_the_repeatability():
-    result = with_power(POWER_DBM + 0.08 * np.sin(ROW / 40))
-    assert "restless_gain" in flags_of(result)
-    assert result.repeatability_db > max(0.06, abs(result.gt_dbk - TRUE_DBK) / 2)
+def test_a_wandering_gain_widens_the_repeatability_and_spoils_nothing():
+    result = with_power(POWER_DBM + 0.15 * np.sin(ROW / 20))
+    assert (flags_of(result), result.spoiled) == ({"restless_gain"}, False)
+    assert result.repeatability_db > max(0.06, abs(result.gt_dbk - TRUE_DBK))
+
+
+def test_a_step_in_the_gain_spoils_the_result():
+    result = with_power(POWER_DBM + 0.5 * (ROW > 70))
+    assert spoilers(result) == {"restless_gain"}
+    assert result.uncertainty_db > abs(result.gt_dbk - TRUE_DBK)
 
 
 def test_a_signal_that_changes_after_the_scan_spoils_the_result():

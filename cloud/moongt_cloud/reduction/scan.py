@@ -17,8 +17,8 @@ from moongt_cloud.radiometry.units import Floats, to_db, wavelength_m
 from moongt_cloud.reduction.inputs import Dish
 from moongt_cloud.reduction.measurement import Measurement, Pointings
 from moongt_cloud.reduction.results import Beam, Cut, Flag
-from moongt_cloud.reduction.scan_doubts import doubts, fit_terms, is_poor
-from moongt_cloud.reduction.scan_layout import direction_of, dwell_of, lay_out
+from moongt_cloud.reduction.scan_doubts import cold_wander, doubts, fit_terms, is_poor
+from moongt_cloud.reduction.scan_layout import direction_of, dwell_of, lay_out, with_wander
 from moongt_cloud.reduction.switching import Ratio
 from moongt_schemas.errors import InputError
 from moongt_schemas.observation import ReadingKind, Source
@@ -29,6 +29,8 @@ _WIDEST_SOURCE = 100
 _LEAST_DETECTION_SIGMAS = 3.0
 _SAME_RADIUS = 0.01
 _LARGE_CHANGE = 0.2
+_WANDER_OVER_RESIDUAL = 2.0
+"""The first fit has already taken up some of it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +60,7 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
     if measurement.on and measurement.off and measurement.y:
         dwell = dwell_of(measurement.on, measurement.off, measurement.y, readings, wavelengths)
 
-    fit, disc = _best_fit(scan, disc, dwell)
+    fit, scan, disc = _best_fit(scan, disc, dwell)
     _check_reach(scan.offsets - fit.centre, disc, wavelengths)
     least_rise = _LEAST_DETECTION_SIGMAS * fit.rise.error
     if not (fit.rise.value > least_rise and fit.point_rise.value > 0 and fit.cold_sky > 0):
@@ -78,7 +80,8 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
     )
 
 
-def _best_fit(scan: Scan, disc: Disc, dwell: Dwell | None) -> tuple[BeamFit, Disc]:
+def _best_fit(scan: Scan, disc: Disc, dwell: Dwell | None) -> tuple[BeamFit, Scan, Disc]:
+    """The fit, and the scan and the disc as it took them."""
     fit = fit_beam(scan, disc, dwell)
     if abs(fit.radius - disc.radius) > _SAME_RADIUS:
         # The model is linear in the radius only for small changes.
@@ -86,11 +89,15 @@ def _best_fit(scan: Scan, disc: Disc, dwell: Dwell | None) -> tuple[BeamFit, Dis
             disc, radius=float(np.clip(fit.radius, 0.8 * disc.radius, 1.2 * disc.radius))
         )
         fit = fit_beam(scan, disc, dwell)
-    if dwell is not None and is_poor(fit):
-        # The beam may be sound, and the signal have changed after the scan.
+    # The beam may be sound, and the signal have changed after the scan or the gain during it.
+    if is_poor(fit) and dwell is not None:
         apart = fit_beam(scan, disc, replace(dwell, change=_LARGE_CHANGE))
         fit = fit if is_poor(apart) else apart
-    return fit, disc
+    if is_poor(fit) and (wander := cold_wander(fit)):
+        restless = with_wander(scan, _WANDER_OVER_RESIDUAL * wander)
+        if not is_poor(looser := fit_beam(restless, disc, dwell)):
+            return looser, restless, disc
+    return fit, scan, disc
 
 
 def _disc_of(source: Source, radius: float, frequency_hz: float) -> Disc:

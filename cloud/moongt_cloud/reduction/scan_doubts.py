@@ -25,7 +25,10 @@ _SPOILING_CHI2 = 2.0
 _SPOILING_DB = 0.25
 _MOST_PHASE_LOSS_DB = 6.0
 _ONE_CUT_POINTING_DB = 0.2
-_FEWEST_FOR_SKEW = 20
+_SPOILING_WANDER_DB = 0.15
+"""More than this could as well be a second lobe."""
+_COLD_SHARE = 0.05
+_FEWEST_COLD = 20
 _DWELL_SIGMAS = 4.0
 _LEAST_UNSTEADINESS = 0.02
 
@@ -45,7 +48,8 @@ def doubts(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Doubt]:
     """Each is flagged, and widens the uncertainty."""
     yield from _poor_fit(fit)
     yield from _broken_beam(fit)
-    yield from _restless_gain(fit)
+    if scan.restless:
+        yield _restless_gain(fit)
     if dwell is not None:
         yield from _unsteady(fit, dwell)
     if len(scan.axes) < 2:
@@ -54,7 +58,20 @@ def doubts(fit: BeamFit, scan: Scan, dwell: Dwell | None) -> Iterator[Doubt]:
 
 
 def is_poor(fit: BeamFit) -> bool:
-    return fit.chi2 > max(_LEAST_POOR_CHI2, 1 + _CHANCE_CHI2 / math.sqrt(fit.used.sum()))
+    return _beyond_chance(fit.chi2, fit.used.sum())
+
+
+def cold_wander(fit: BeamFit) -> float | None:
+    """The rms of the residuals on cold sky, where the beam is not to blame, if it is not noise."""
+    cold = fit.residual[fit.used & (fit.excess < _COLD_SHARE * fit.excess.max())]
+    if len(cold) < _FEWEST_COLD:
+        return None
+    rms = math.sqrt(np.mean(cold**2))
+    return rms if _beyond_chance((rms / fit.noise.radiometer) ** 2, len(cold)) else None
+
+
+def _beyond_chance(chi2: float, readings: int) -> bool:
+    return chi2 > max(_LEAST_POOR_CHI2, 1 + _CHANCE_CHI2 / math.sqrt(readings))
 
 
 def _poor_fit(fit: BeamFit) -> Iterator[Doubt]:
@@ -68,7 +85,7 @@ def _poor_fit(fit: BeamFit) -> Iterator[Doubt]:
         "residuals, and check the diameter and the frequency."
     )
     spoils = error_db > _SPOILING_DB or fit.chi2 > _SPOILING_CHI2
-    if _one_sided(fit.residual[fit.excess < fit.excess.max() / 10]):
+    if _one_sided(fit.residual[fit.excess < _COLD_SHARE * fit.excess.max()]):
         message = "Bursts in much of the scan hide the beam; look for a transmitter."
         yield Term("poor_fit", error_db), Flag("interference", message, spoils)
     else:
@@ -77,7 +94,7 @@ def _poor_fit(fit: BeamFit) -> Iterator[Doubt]:
 
 def _one_sided(residual: Floats) -> bool:
     """Interference only ever adds power, and comes and goes from one reading to the next."""
-    if len(residual) < _FEWEST_FOR_SKEW:
+    if len(residual) < _FEWEST_COLD:
         return False
     centred = residual - residual.mean()
     variance = np.mean(centred**2)
@@ -96,12 +113,11 @@ def _broken_beam(fit: BeamFit) -> Iterator[Doubt]:
         yield Term("broken_beam", loss_db - _MOST_PHASE_LOSS_DB), Flag("broken_beam", message)
 
 
-def _restless_gain(fit: BeamFit) -> Iterator[Doubt]:
-    if fit.gain_swing is not None:
-        message = f"The gain or the sky wandered by {to_db(1 + fit.gain_swing):.3f} dB in the scan."
-        error_db = to_db(1 + fit.gain_swing * (1 + 1 / fit.rise.value))
-        flag = Flag("restless_gain", message, error_db > _SPOILING_DB)
-        yield Term("restless_gain", error_db, random=True), flag
+def _restless_gain(fit: BeamFit) -> Doubt:
+    message = f"The gain or the sky wandered by {to_db(1 + fit.gain_swing):.3f} dB in the scan."
+    error_db = to_db(1 + fit.gain_swing * (1 + 1 / fit.rise.value))
+    flag = Flag("restless_gain", message, error_db > _SPOILING_WANDER_DB)
+    return Term("restless_gain", error_db, random=True), flag
 
 
 def _unsteady(fit: BeamFit, dwell: Dwell) -> Iterator[Doubt]:

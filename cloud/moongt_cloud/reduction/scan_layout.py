@@ -1,6 +1,7 @@
 """Turns readings on the sky into the scan that the beam fit takes."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from moongt_cloud.reduction.switching import Ratio
 
 _CANDIDATE_PEAKS = 48
 _DWELL_POSITIONS = 24
-_FEWEST_WAVES, _MOST_WAVES = 6, 32
+_FEWEST_WAVES, _MOST_WAVES = 6, 64
 _SHORTEST_DRIFT_S = 30.0
 _DRIFT_IN_100_S = 0.0006
 """Of the gain, as a share: 0.003 dB. It grows like a random walk."""
@@ -57,6 +58,14 @@ def lay_out(readings: Pointings, wavelengths: float, radius: float) -> tuple[Sca
         centre=np.linalg.lstsq(directions, np.array(peaks), rcond=0.3)[0],
     )
     return scan, unit_mw
+
+
+def with_wander(scan: Scan, rms: float) -> Scan:
+    """The same scan, with flicker of this rms added to what the gain may do."""
+    usual = scan.drift[0, 1:]
+    shares = 1 / np.arange(1, len(usual) + 1)
+    added = rms * np.sqrt(2 * shares / shares.sum())
+    return replace(scan, drift=scan.drift * np.append(1, np.hypot(1, added / usual)), restless=True)
 
 
 def dwell_of(on: Pointings, off: Pointings, y: Ratio, scan: Pointings, wavelengths: float) -> Dwell:

@@ -21,8 +21,6 @@ from moongt_cloud.radiometry.units import Floats, Mask
 _MOST_ROUNDS = 12
 _SETTLED = 0.01
 _FIRST_MISFIT = 0.03
-_RESTLESS = 2.0
-_MOST_WANDER = 8.0
 _LEAST_RISE = 1e-6
 _FITTED_FREEDOMS = 12
 
@@ -43,8 +41,8 @@ class BeamFit:
     cold_sky: float
     change: float
     """Of the signal from the scan to the dwell, as a share."""
-    gain_swing: float | None
-    """Where the gain wandered more than a receiver's usually does: its rms, as a share."""
+    gain_swing: float
+    """The rms of the gain about a steady ramp, as a share."""
     excess: Floats
     """What the source adds to each reading."""
     residual: Floats
@@ -61,7 +59,7 @@ def fit_beam(scan: Scan, disc: Disc, dwell: Dwell | None) -> BeamFit:
     beam = _first_beam(response.components[: len(scan.power)], scan.power)
     model = Model(scan, response, beam, about)
     signal, used = model.signal(), np.ones(len(scan.power), dtype=bool)
-    rounding, wander = rounding_noise(scan.power), 1.0
+    rounding = rounding_noise(scan.power)
     noise = Noise(max(rounding, radiometer_noise(np.log(scan.power))), misfit=_FIRST_MISFIT)
 
     for round_number in range(_MOST_ROUNDS):
@@ -69,20 +67,17 @@ def fit_beam(scan: Scan, disc: Disc, dwell: Dwell | None) -> BeamFit:
         beam, centre = posterior.mean[: len(beam)], model.centre(posterior.mean)
         signal = model.signal(posterior.mean)
         residual = scan.power - signal.power
-        was_used, was_misfit, was_wander = used, noise.misfit, wander
+        was_used, was_misfit = used, noise.misfit
         used = ~find_bursts(residual, signal, noise.radiometer)
         noise = judge_noise(residual[used], signal.where(used), rounding)
-        if round_number and model.wander(posterior) > _RESTLESS:
-            wander = min(_MOST_WANDER, wander * model.wander(posterior))
 
         moved = np.hypot(*(centre - about)) > _SETTLED
-        same_noise = noise.misfit > was_misfit / 1.5 and wander == was_wander
-        settled = not moved and same_noise and np.array_equal(used, was_used)
+        settled = not moved and np.array_equal(used, was_used) and noise.misfit > was_misfit / 1.5
         if (round_number and settled) or round_number == _MOST_ROUNDS - 1:
             break
         if moved:
             response, about = Response(disc, *(offsets - centre).T), centre
-        model = Model(replace(scan, drift=wander * scan.drift), response, beam, about)
+        model = Model(scan, response, beam, about)
 
     scores = (residual / replace(noise, misfit=TOLERANCE).sigma(signal))[used]
     return BeamFit(
@@ -95,7 +90,7 @@ def fit_beam(scan: Scan, disc: Disc, dwell: Dwell | None) -> BeamFit:
         radius=disc.radius * (1 + disc.radius_error * posterior.mean[len(beam)]),
         cold_sky=float(1 + posterior.mean[-1]),
         change=float(posterior.mean[-2] * dwell.change) if dwell else 0.0,
-        gain_swing=model.gain_swing(posterior.mean) if wander > 1 else None,
+        gain_swing=model.gain_swing(posterior.mean),
         excess=model.excess(posterior.mean),
         residual=residual,
         used=used,

@@ -27,6 +27,8 @@ class Scan:
     """A row for each direction in which the scan can tell the pointing."""
     centre: Floats
     """A first guess at the offset of the peak."""
+    restless: bool = False
+    """Whether `drift` has been widened beyond what receivers usually do."""
 
 
 @dataclass(frozen=True)
@@ -111,12 +113,7 @@ class Model:
         """What the source adds to each reading of the scan."""
         return np.asarray(self._source @ unknowns + self._known)[: len(self._scan.power)]
 
-    def wander(self, posterior: Posterior) -> float:
-        """How far the gain wandered, over how far it was expected to."""
-        return float(np.sqrt(np.mean(posterior.mean[self._random][1:-1] ** 2)))
-
     def gain_swing(self, unknowns: Floats) -> float:
-        """The rms of the gain about a steady ramp, as a share."""
         return float(np.std(self._scan.drift[:, 1:] @ unknowns[self._random][1:-1]))
 
     def centre(self, unknowns: Floats) -> Floats:
