@@ -174,6 +174,7 @@ def test_a_station_file_stands_for_the_options_and_they_override_it(save):
     [
         ("on_dbm,off_dbm", "off_dbm,on_dbm", "", "row 2: .*columns look swapped"),
         ("off_dbm,ref_dbm", "ref_dbm,off_dbm", "", "row 2: .*columns look swapped"),
+        ("on_dbm,off_dbm,ref_dbm", "ref_dbm,off_dbm,on_dbm", "", "on and reference .* swapped"),
         ("-79.28,-82.87", "-82.87,-82.87", "", "row 4: Y is 1.000"),
         ("T19", "T07", "", "row 2: the Moon was .* below the horizon"),
         ("Z,", ",", "--timezone Europe/Rome", "row 2: the logged elevation is 40.3°, but"),

@@ -71,7 +71,7 @@ def test_a_damaged_log_is_refused(save):
 
 
 @pytest.mark.parametrize(
-    ("diameter_m", "freq_ghz", "reach_s"), [(11.28, 8.2, 300), (3, 10.4, 900), (1.2, 10.4, 2400)]
+    ("diameter_m", "freq_ghz", "reach_s"), [(11.28, 8.2, 150), (3, 10.4, 900), (1.2, 10.4, 2400)]
 )
 def test_a_simulated_transit_of_the_moon_gives_the_true_gt(save, diameter_m, freq_ghz, reach_s):
     site = {"latitude_deg": 40.649, "longitude_deg": 16.704, "altitude_m": 537}

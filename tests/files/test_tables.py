@@ -25,6 +25,7 @@ Set 1\t19:23\t40.30\t-79.26\t-82.87\t-81.48
 Set 2\t19 : 28\t40.66\t-79.38\t-82.90\t-81.50
 Set 3\t19:31\t40.75\t-79.28\t-82.87\t-81.49
 """
+CODES = "utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 cp437 mac-roman gbk"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",").replace("2016-10-13", "13.10.2016")
 
 
@@ -54,10 +55,7 @@ SAME = {
     "paper": PAPER,
     "paper from a PDF": PAPER.replace("\t", " "),
     "paper without its corner": PAPER.replace("\tTime", "Time"),
-    **{
-        code: PAPER.encode(code)
-        for code in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp437", "mac-roman", "gbk"]
-    },
+    **{code: PAPER.encode(code) for code in CODES.split()},
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "German": GERMAN,
@@ -162,6 +160,8 @@ def test_a_wrong_table_is_refused(save, cause, content):
 def test_size_limits(save, tmp_path):
     with pytest.raises(InputError, match="200,000 rows"):
         read(save(HEADER + "1\n" * 200_001))
+    with pytest.raises(InputError, match="limit of 16 MiB"):
+        read(save(CLEAN + " " * (16 << 20)))
     with (tmp_path / "large").open("wb") as file:
         file.truncate(65 << 20)
     with pytest.raises(InputError, match="limit of 64 MiB"):

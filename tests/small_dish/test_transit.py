@@ -101,6 +101,15 @@ def test_noise_is_not_a_transit(seed):
         fit_transit(TIME_S, record(0 * TIME_S, 0, 0.02, seed))
 
 
+def test_a_short_transit_is_found_in_a_night_of_drift():
+    time_s = np.arange(0, 43_200, 5.0)
+    power_db = np.sin(time_s / 4000) + np.random.default_rng(0).normal(0, 0.01, len(time_s))
+    power_db += 10 * np.log10(1 + 0.2 * 0.5 ** (((time_s - 20_000) / 75) ** 2))
+    transit = fit_transit(time_s, power_db, expected_width_s=200)
+    assert (transit.peak_time_s, transit.width_s) == pytest.approx((20_000, 150), abs=3)
+    assert transit.rise_db == pytest.approx(0.792, abs=0.01)
+
+
 def test_a_record_that_ends_in_the_beam_is_refused():
     with pytest.raises(InputError, match="cold sky"):
         fit_transit(TIME_S, record(airy((TIME_S - 6700) * DRIFT, 2.6), 3, 0.01))

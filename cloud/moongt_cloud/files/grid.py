@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from moongt_cloud.files.text import decode_lines
+from moongt_cloud.files.text import MAX_COLUMNS, decode_lines
 from moongt_cloud.files.workbook import read_sheets
+from moongt_schemas.errors import InputError
 
+MAX_TABLE_MIB = 16
 MAX_LINE_CHARACTERS = 10_000
 
 # A table copied from a PDF has single spaces between cells and inside them. These are the cells
@@ -48,6 +50,8 @@ def grids(data: bytes, path: Path) -> Iterator[Grid]:
         for name, rows in read_sheets(data, path):
             yield Grid(name, _tidy(iter(rows)))
         return
+    if len(data) > MAX_TABLE_MIB << 20:
+        raise InputError(f"{path} is larger than a table's limit of {MAX_TABLE_MIB} MiB; split it")
     lines = _join_wrapped_cells(decode_lines(data, path))
     for separator in "\t;,|":
         yield Grid("", _tidy(_split_lines(lines, _split_at(separator))))
@@ -92,7 +96,7 @@ def _split_at_gaps(line: str) -> list[str]:
 
 def _tidy(rows: Iterator[tuple[int, list[str]]]) -> Iterator[Row]:
     for number, cells in rows:
-        cells = [_tidy_cell(cell) for cell in cells]
+        cells = [cell and _tidy_cell(cell) for cell in cells[:MAX_COLUMNS]]
         while cells and not cells[-1]:
             cells.pop()
         if cells:

@@ -81,7 +81,7 @@ def _count_known(cells: list[str], columns: Sequence[Column]) -> int:
     """None count in a row of readings or settings, where a number follows a name."""
     named = {
         place: column
-        for place, cell in enumerate(cells[:100])
+        for place, cell in enumerate(cells)
         if len(cell) < 80 and re.search(r"[^\W\d]", cell) and (column := recognise(cell, columns))
     }
     if not named or any(map(_DECIMAL.fullmatch, cells[min(named) : max(named) + 2])):

@@ -7,18 +7,22 @@ import numpy as np
 
 from moongt_cloud.files.readings import read_readings
 from moongt_cloud.files.times import TimeHints
-from moongt_cloud.geometry.sky import Site, track
-from moongt_cloud.radiometry.air import Air
+from moongt_cloud.geometry.sky import Site
+from moongt_cloud.radiometry.air import Air, air_mass
+from moongt_cloud.radiometry.figure_of_merit import ideal_gain
 from moongt_cloud.radiometry.solar_flux import SolarFlux, SolarReports, solar_flux
 from moongt_cloud.radiometry.uncertainty import Budget, Term
+from moongt_cloud.radiometry.units import from_db
 from moongt_cloud.reduction.inputs import Dish, Options, Samples, Sets
 from moongt_cloud.reduction.pipeline import reduce
 from moongt_cloud.reduction.results import Reduction
 from moongt_cloud.small_dish.series import Series
+from moongt_cloud.small_dish.temperatures import sky_temperature_k
 from moongt_schemas.errors import InputError
-from moongt_schemas.observation import ReadingKind, Source
+from moongt_schemas.observation import Source
 
-_TRANSIT_WIDTHS = 3
+_LEAST_EFFICIENCY = 0.3
+_MOST_GROUND_K = 100
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,14 @@ def reduce_file(
         notes.append(f"The reference is at {found.reference_elevation_deg:g}°, as the file says.")
         options = replace(options, reference_elevation_deg=found.reference_elevation_deg)
     if isinstance(readings, Series):
-        readings = _as_samples(readings, site, options.source)
+        from moongt_cloud.files.parked_dish import transit_samples  # It needs scipy, which is slow.
+
+        readings = transit_samples(readings, site, dish, options.source)
         notes.append("The source was taken to pass through the middle of the beam.")
     if solar_reports is None:
-        return FileReduction(reduce(readings, site, dish, air, options), readings, tuple(notes))
+        result = reduce(readings, site, dish, air, options)
+        _refuse_swapped_reference(readings, result, dish)
+        return FileReduction(result, readings, tuple(notes))
 
     if options.source != Source.SUN or options.flux_jy is not None:
         raise InputError("NOAA's flux is for --source sun, in place of --flux-jy")
@@ -69,23 +77,21 @@ def reduce_file(
     return FileReduction(_credit_noaa(result, flux), readings, tuple(notes))
 
 
-def _as_samples(series: Series, site: Site, source: Source) -> Samples:
-    """The part of a long record around its peak, freed of drift, with the dish on that peak."""
-    from moongt_cloud.small_dish.transit import fit_transit  # Only this path needs scipy.
-
-    transit = fit_transit(series.time_s, series.power_db)
-    offset_s = transit.time_s - transit.peak_time_s
-    used = transit.kept & (np.abs(offset_s) < _TRANSIT_WIDTHS * transit.width_s)
-    drift_db = transit.baseline_db - np.interp(0, offset_s, transit.baseline_db)
-    place, count = track(source, site, transit.peak_time_s), int(used.sum())
-    return Samples(
-        time_s=transit.time_s[used],
-        kind=[ReadingKind.TRANSIT] * count,
-        azimuth_deg=np.repeat(place.azimuth_deg, count),
-        elevation_deg=np.repeat(place.elevation_deg, count),
-        power_dbm=(transit.power_db - drift_db)[used],
-        rows=series.rows[np.argsort(series.time_s, kind="stable")][used].tolist(),
-    )
+def _refuse_swapped_reference(readings: Sets | Samples, result: Reduction, dish: Dish) -> None:
+    """A weak source may read below the reference, but no low sky is as warm as a strong one."""
+    if not isinstance(readings, Sets) or not result.k_ea or not result.reference_elevation_deg:
+        return
+    if result.y * result.k_ea > 1 or result.hpbw_deg > result.reference_elevation_deg / 2:
+        return
+    least_gain = _LEAST_EFFICIENCY * ideal_gain(dish.diameter_m, dish.frequency_hz)
+    warmer_k = least_gain / from_db(result.gt_dbk) * (1 / result.k_ea - 1)
+    air_db = result.zenith_loss_db * float(air_mass(result.reference_elevation_deg))
+    if warmer_k > sky_temperature_k(air_db) + _MOST_GROUND_K:
+        row = readings.rows[np.nanargmax(readings.ref_dbm - readings.on_dbm)]
+        raise InputError(
+            f"row {row}: the reference reads above the source, by more than any low sky would; the "
+            "on and reference columns look swapped. If the horizon was in the way, drop the column"
+        )
 
 
 def _credit_noaa(result: Reduction, flux: SolarFlux) -> Reduction:

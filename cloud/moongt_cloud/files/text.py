@@ -8,6 +8,7 @@ from moongt_schemas.errors import InputError
 
 MAX_FILE_MIB = 64
 MAX_LINES = 200_000
+MAX_COLUMNS = 100
 
 _MARKED_ENCODINGS = (
     # UTF-32's little-endian mark starts with UTF-16's, so it has to be tried first.

@@ -8,11 +8,10 @@ from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from moongt_cloud.files.text import MAX_LINES
+from moongt_cloud.files.text import MAX_COLUMNS, MAX_LINES
 from moongt_schemas.errors import InputError
 
 MAX_UNPACKED_MIB = 16
-MAX_COLUMNS = 100
 
 Rows = list[tuple[int, list[str]]]
 

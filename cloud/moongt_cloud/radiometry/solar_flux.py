@@ -30,6 +30,8 @@ class SolarReports:
 
 @dataclass(frozen=True)
 class SolarFlux:
+    """The Sun at one time and frequency."""
+
     flux_sfu: float
     spread_db: float
     """How far the observatories scatter about their daily value, as one standard deviation."""

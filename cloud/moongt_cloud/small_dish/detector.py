@@ -12,7 +12,8 @@ def detector_db(volts: ArrayLike, slope_mv_db: float = 25) -> Floats:
     """Power in dB, on an arbitrary zero. Monstein's AD8307 gives 25 mV/dB; some slopes are < 0."""
     if not 0.01 <= abs(slope_mv_db) <= 1e4:
         raise InputError(f"no detector has a slope of {slope_mv_db:g} mV/dB; an AD8307's is 25")
-    return np.asarray(volts, dtype=float) * 1000 / slope_mv_db
+    power_db: Floats = np.asarray(volts, dtype=float) * 1000 / slope_mv_db
+    return power_db
 
 
 def detector_slope_mv_db(attenuation_db: ArrayLike, volts: ArrayLike) -> float:

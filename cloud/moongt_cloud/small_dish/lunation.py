@@ -47,7 +47,8 @@ class LunationFit:
 
     def temperature_at(self, phase_deg: ArrayLike) -> Floats:
         turn = np.radians(np.asarray(phase_deg, dtype=float) - self.lag_deg)
-        return self.mean_k - self.amplitude_k * np.cos(turn)
+        temperature_k: Floats = self.mean_k - self.amplitude_k * np.cos(turn)
+        return temperature_k
 
 
 def fit_lunation(

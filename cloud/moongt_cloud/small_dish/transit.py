@@ -45,12 +45,15 @@ class Transit:
     """False for outliers."""
 
 
-def fit_transit(time_s: ArrayLike, power_db: ArrayLike) -> Transit:
-    """Finds the strongest peak, and measures it above a baseline through the sky on either side."""
+def fit_transit(
+    time_s: ArrayLike, power_db: ArrayLike, *, expected_width_s: float | None = None
+) -> Transit:
+    """Finds the strongest peak, and measures it above a baseline through the sky on either side.
+
+    In a record over some fifty widths long, finding it takes a rough `expected_width_s`.
+    """
     times, power = in_time_order(time_s, power_db)
-    if np.unique(times).size < _LEAST_READINGS:
-        raise InputError(f"a transit needs at least {_LEAST_READINGS} readings at different times")
-    centre_s, width_s, peak = _locate(times, power)
+    centre_s, width_s, peak = locate_peak(times, power, expected_width_s)
     for _ in range(2):  # The first fit corrects the rough width, and with it what counts as sky.
         offsets = (times - centre_s) / width_s
         baseline, kept, baseline_error = _baseline(offsets, power, peak)
@@ -89,11 +92,20 @@ def _no_transit() -> InputError:
     )
 
 
-def _locate(times: Floats, power_db: Floats) -> tuple[float, float, float]:
+def locate_peak(
+    times: Floats, power_db: Floats, width_s: float | None = None
+) -> tuple[float, float, float]:
     """The rough centre, half-power width and height of the strongest peak that lasts."""
+    if np.unique(times).size < _LEAST_READINGS:
+        raise InputError(f"a transit needs at least {_LEAST_READINGS} readings at different times")
     line = polynomial_terms(times, 1)
     above_db = power_db - line @ clipped_fit(line, power_db)[0]
     size = max(3, len(times) // 60) | 1
+    if width_s and np.ptp(times) > 20 * width_s:
+        # Over so many widths the gain drifts in no straight line, and by more than the source adds.
+        per_width = len(times) * width_s / np.ptp(times)
+        above_db -= median_filter(above_db, max(15, round(10 * per_width)), mode="mirror")
+        size = max(3, round(per_width / 3)) | 1
     smooth = uniform_filter1d(median_filter(above_db, size, mode="mirror"), size)
     excess = 10 ** ((smooth - np.quantile(smooth, 0.25)) / 10) - 1
     top = int(np.argmax(excess))
@@ -148,8 +160,8 @@ def _clearance(offsets: Floats, peak: float) -> float:
             break
     if count < 3:
         raise InputError(
-            "the record has no cold sky on one side of the transit; start and end it at least "
-            "two beamwidths from the source"
+            "the record has no cold sky on one side of the transit; record for as long before and "
+            "after it as it lasts"
         )
     return float(clear)
 
