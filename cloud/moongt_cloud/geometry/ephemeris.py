@@ -63,7 +63,7 @@ def _cubic_weights(x: Floats) -> Floats:
 @lru_cache(maxsize=2048)
 def _table(source: Source, number: int) -> Floats:
     steps = number * _STEPS_PER_TABLE + np.arange(-1, _STEPS_PER_TABLE + 2)
-    days = _terrestrial_days(steps * float(_STEP_S))
+    days = _terrestrial_days(steps.astype(float) * _STEP_S)
     if source == Source.CAS_A:
         _, earth_km_s = _barycentric("earth", days)
         direction = erfa.s2c(*np.radians(_CAS_A_ICRS_DEG)) + earth_km_s / _LIGHT_KM_S

@@ -62,7 +62,7 @@ def lunar_phase_deg(site: Site, time_s: ArrayLike) -> Floats:
     sun = _topocentric_km(Source.SUN, site, times)
     from_new_deg = np.degrees(erfa.sepp(moon, sun - moon))
     waxing = erfa.pxp(sun, moon) @ _ECLIPTIC_POLE >= 0
-    return np.where(waxing, from_new_deg, 360 - from_new_deg)
+    return np.asarray(np.where(waxing, from_new_deg, 360 - from_new_deg))
 
 
 def sun_distance_au(time_s: ArrayLike) -> Floats:

@@ -95,7 +95,7 @@ class Model:
         scatter = (design.T * random**2) @ design
         nuisances = np.arange(len(scatter))[self._random]
         scatter[nuisances, nuisances] += 1
-        return weigh_beams(design, readings, scatter, abs(total_power() @ self._beam))
+        return weigh_beams(design, readings, scatter, abs(float(total_power() @ self._beam)))
 
     def signal(self, unknowns: Floats | None = None) -> Signal:
         """The model at each reading, as solved or else as first guessed."""

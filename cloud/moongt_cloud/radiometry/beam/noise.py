@@ -87,4 +87,4 @@ def find_bursts(residual: Floats, signal: Signal, radiometer: float) -> Mask:
 
 def _scale_of(variance: Floats, shape: Floats) -> float:
     """The s for which `variance` is about s² times `shape`."""
-    return math.sqrt(max(0, variance @ shape) / max(shape @ shape, _TINY))
+    return math.sqrt(max(0, float(variance @ shape)) / max(float(shape @ shape), _TINY))

@@ -32,12 +32,12 @@ class Posterior:
 
     def error(self, gradient: Floats) -> float:
         """The standard error of a quantity with this gradient."""
-        return float(np.sqrt(max(0, gradient @ self.covariance @ gradient)))
+        return float(np.sqrt(max(0, float(gradient @ self.covariance @ gradient))))
 
     def noise_error(self, gradient: Floats) -> float:
         """The part of that error which changes from one scan to the next."""
         gain = self.covariance @ gradient
-        return float(np.sqrt(max(0, gain @ self.scatter @ gain)))
+        return float(np.sqrt(max(0, float(gain @ self.scatter @ gain))))
 
 
 def weigh_beams(design: Floats, readings: Floats, scatter: Floats, strength: float) -> Posterior:

@@ -90,7 +90,7 @@ class Response:
 def total_power() -> Floats:
     """Times a beam's weights, it gives the beam's strength: 1 for those of the library."""
     beams = library().beams
-    return np.linalg.lstsq(beams, np.ones(len(beams)), rcond=1e-3)[0]
+    return np.asarray(np.linalg.lstsq(beams, np.ones(len(beams)), rcond=1e-3)[0])
 
 
 def peak_gain() -> Floats:
