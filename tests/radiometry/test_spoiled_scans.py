@@ -91,9 +91,10 @@ def test_a_wrong_diameter_shows(share, flag):
     assert flag in flags_of(reduce(samples, site, replace(dish, diameter_m=11.28 * share), air))
 
 
-def test_a_wandering_gain_widens_the_repeatability_and_spoils_nothing():
-    result = with_power(POWER_DBM + 0.15 * np.sin(ROW / 20))
-    assert (flags_of(result), result.spoiled) == ({"restless_gain"}, False)
+@pytest.mark.parametrize(("swing_db", "spoiled"), [(0.12, False), (0.15, True), (0.3, True)])
+def test_a_wandering_gain_widens_the_repeatability_and_a_large_one_spoils(swing_db, spoiled):
+    result = with_power(POWER_DBM + swing_db * np.sin(ROW / 20))
+    assert (flags_of(result), result.spoiled) == ({"restless_gain"}, spoiled)
     assert result.repeatability_db > max(0.06, abs(result.gt_dbk - TRUE_DBK))
 
 

@@ -45,6 +45,7 @@ _TEMPERATURE = Column(
 _ATTENUATION = Column(
     "attenuation_db", r"(?:step)?att(?:en|enuation|enuator)?|steps?", {"db": AS_IS}, (-150, 150)
 )
+_PARALLAX_DEG = 2.1
 _ANYWHERE = Site(90, 0)
 """The phase differs by less than a degree over the Earth."""
 
@@ -118,12 +119,24 @@ def read_disc_temperatures(
     # A phase column could count from the full Moon, or be the lit fraction; a time cannot mislead.
     if TIME in table or (DATE in table and _PHASE not in table):
         phase_deg = lunar_phase_deg(_ANYWHERE, read_times(table, hints))
+        if _PHASE in table:
+            phase_deg = _as_seen_from_the_site(phase_deg, table)
     else:
         table.require(_PHASE)
         phase_deg = table.numbers(_PHASE)
         table.note("The phase was taken to run from 0° at new Moon through 180° at full.")
     elevation_deg = table.numbers(ELEVATION) if with_elevations else None
     return Month(phase_deg, table.numbers(_TEMPERATURE), elevation_deg, table.notes)
+
+
+def _as_seen_from_the_site(phase_deg: Floats, table: Table) -> Floats:
+    """The table's own phases, if they differ from those of its times by no more than parallax."""
+    try:
+        given_deg = table.numbers(_PHASE)
+    except InputError:
+        return phase_deg
+    gap_deg = (given_deg - phase_deg + 180) % 360 - 180
+    return given_deg if np.all(np.abs(gap_deg) < _PARALLAX_DEG) else phase_deg
 
 
 def read_attenuator_steps(path: Path, sheet: str | None) -> tuple[Floats, Floats, tuple[str, ...]]:

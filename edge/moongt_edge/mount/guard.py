@@ -49,8 +49,8 @@ class Guard:
         numbers = (start.az_deg, start.el_deg, target.az_deg, target.el_deg, time_s)
         if not all(abs(number) < 1e12 for number in numbers):
             raise UnsafeMoveError("holds a value that is not a number", target)
-        target = self._rounded(target)
-        if not self.mount.allows(target.az_deg, target.el_deg):
+        asked, target = target, self._rounded(target)
+        if not all(self.mount.allows(each.az_deg, each.el_deg) for each in (asked, target)):
             raise UnsafeMoveError("leaves the mount's limits", target)
         if abs(target.az_deg - start.az_deg) >= 180:
             raise UnsafeMoveError("is half a turn or more", target)
