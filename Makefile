@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 
-.PHONY: demo install test lint generate test-install hil up down
+.PHONY: demo install test lint generate test-install hil images up down
 
 demo: $(INSTALLED)
 	@$(BIN)/moongt demo $(ARGS)
@@ -28,6 +28,9 @@ test-install: $(INSTALLED)
 
 hil: $(INSTALLED)
 	COMPOSE="$(COMPOSE)" $(BIN)/pytest -m hil tests/hil $(ARGS)
+
+images: .env
+	$(COMPOSE) build
 
 up: .env
 	$(COMPOSE) up --build --detach

@@ -36,7 +36,7 @@ def run(quick):
 
 
 def defocus_rows(diameter_m, frequency_ghz):
-    """The constant is right for the dish in focus, and eq. 9 is told the true beamwidth."""
+    """The constant is that of the dish in focus, and eq. 9 is told the true beamwidth."""
     scenes = [
         Scene(Setting(diameter_m, frequency_ghz, Aperture(defocus=defocus), pointing=(0, 0)))
         for defocus in GRID_DEFOCUS_RAD

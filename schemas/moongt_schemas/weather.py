@@ -26,5 +26,7 @@ class Weather(Model):
     rain_mm_h: float | None = Field(default=None, ge=0, le=1000)
     liquid_water_kg_m2: float | None = Field(default=None, ge=0, le=20)
     """Cloud liquid water in a vertical column."""
+    solar_flux_sfu: float | None = Field(default=None, gt=0, le=1e6)
+    """The Sun's flux today at the station's frequency. An observation of the Sun needs it."""
     origin: WeatherOrigin = WeatherOrigin.STANDARD
     """Where the agent got it. `standard` is a standard atmosphere, not a measurement."""

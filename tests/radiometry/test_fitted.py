@@ -11,6 +11,7 @@ from benchmarks.accuracy.optics import Aperture, FarField
 from benchmarks.accuracy.population import DISHES, FAMILIES
 from benchmarks.accuracy.scene import Scene, Setting
 from harness.observations import SimulatedStation
+from moongt_cloud.live import result_of
 from moongt_cloud.reduction.inputs import Options
 from moongt_cloud.reduction.observation import reduce_observation
 from moongt_cloud.reduction.pipeline import reduce
@@ -128,6 +129,17 @@ def test_the_other_sources(source, time, flux_jy):
     result = reduce_observation(observation, flux_jy=flux_jy)
     assert result.gt_dbk == pytest.approx(truth.gt_dbk, abs=0.15)
     assert not flags_of(result)
+
+
+def test_a_live_sun_takes_its_flux_from_the_weather_report():
+    station = SimulatedStation(seed=1, sky={"sun_sfu": 250})
+    observation, truth = station.observe(datetime.fromisoformat("2026-06-01T10:00Z"), source="sun")
+    assert "solar_flux_sfu" in result_of(observation).reason
+    weather = observation.setup.weather.model_copy(update={"solar_flux_sfu": 250})
+    setup = observation.setup.model_copy(update={"weather": weather})
+    result = result_of(observation.model_copy(update={"setup": setup}))
+    assert result.valid
+    assert result.gt_dbk == pytest.approx(truth.gt_dbk, abs=0.15)
 
 
 def test_a_given_beamwidth_does_not_sway_the_fit():

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from moongt_cloud.radiometry.solar_flux import JY_PER_SFU
+
 SUN_DIAMETER_ERROR = 0.05
 """Relative. The radio Sun has no sharp edge, and active regions make it uneven."""
 
@@ -22,4 +24,4 @@ def sun_radio_diameter_deg(frequency_hz: float, optical_diameter_deg: float) -> 
 def quiet_sun_flux_jy(frequency_hz: float) -> float:
     """For planning only. An active Sun is up to three times as bright below 5 GHz."""
     log_ghz, log_sfu = np.log(list(_QUIET_SFU)), np.log(list(_QUIET_SFU.values()))
-    return 1e4 * math.exp(np.interp(math.log(frequency_hz / 1e9), log_ghz, log_sfu))
+    return JY_PER_SFU * math.exp(np.interp(math.log(frequency_hz / 1e9), log_ghz, log_sfu))

@@ -16,6 +16,7 @@ _CLOUD = 0.33
 """The size of each cloud, as a share of the spread of the whole library."""
 _UNLIKELY = 1e-4
 _NEGLIGIBLE = 1e-6
+_LEAST_STRENGTH = 1e-12
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Posterior:
 
 def weigh_beams(design: Floats, readings: Floats, scatter: Floats, strength: float) -> Posterior:
     """`design` is the components and the nuisances side by side. `strength` is about the beam's."""
-    shelf = library()
+    shelf, strength = library(), max(strength, _LEAST_STRENGTH)
     size = shelf.beams.shape[1]
     information, evidence = design.T @ design, design.T @ readings
     prior = np.eye(design.shape[1])
