@@ -59,7 +59,9 @@ def visits_of(time_s: Floats, power_mw: Floats, chosen: Mask, used: Mask) -> Vis
     mean_mw = np.bincount(run, power_mw) / count
     spare = max(1, len(run) - len(count))
     noise = math.sqrt(np.sum((power_mw / mean_mw[run] - 1) ** 2) / spare)
-    return Visits(np.bincount(run, time_s[chosen & used]) / count, mean_mw, count.astype(float), noise)
+    return Visits(
+        np.bincount(run, time_s[chosen & used]) / count, mean_mw, count.astype(float), noise
+    )
 
 
 def ratio_to_cold_sky(visits: Visits, cold: Visits) -> Ratio:
