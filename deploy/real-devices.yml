@@ -16,4 +16,4 @@ services:
   north-simulator:
     command: "true"
     restart: "no"
-    healthcheck: {disable: true}
+    healthcheck: {test: [NONE]}

@@ -37,6 +37,16 @@ def test_it_waits_for_the_broker_and_subscribes_again_after_a_restart(broker):
             broker.kill()
 
 
+def test_a_new_client_gets_only_the_retained_messages_it_asked_for(broker):
+    with Listener(broker.port, "test/#") as first:
+        for name in ("mine", "theirs"):
+            first.publish(f"test/{name}", f'"{name}"', retain=True)
+        with Listener(broker.port, "test/mine") as second:
+            first.publish("test/mine", '"last"')
+            second.wait_for("test/mine", lambda text: text == "last")
+    assert second.documents("#") == ["mine", "last"]
+
+
 def test_a_failing_callback_does_not_deafen_it(broker):
     heard = []
 

@@ -4,11 +4,8 @@ import json
 import os
 import secrets
 import shlex
-import sqlite3
 import subprocess
 import sys
-import tempfile
-from contextlib import closing
 from pathlib import Path
 
 from harness.brokers import Listener
@@ -17,9 +14,6 @@ from harness.processes import free_port, wait_until
 ROOT = Path(__file__).parents[2]
 STATIONS = ("north", "south")
 SERVICES = ("broker", "database", "consumer", *STATIONS, *(f"{s}-simulator" for s in STATIONS))
-
-_OUTBOX_COUNTS = """SELECT (SELECT last_sequence FROM stream), (SELECT count(*) FROM messages),
-                           (SELECT count(*) FROM rejected)"""
 
 
 def run(*command, **options):
@@ -67,17 +61,8 @@ class Stack:
         return [[int(cell) for cell in line.split("|")] for line in text.splitlines()]
 
     def outbox(self, station):
-        """The agent keeps its outbox locked, so this reads a copy made while it is paused."""
-        container = self.container(station)
-        with tempfile.TemporaryDirectory() as folder:
-            run("docker", "pause", container)
-            try:
-                run("docker", "cp", f"{container}:/data/.", folder)
-            finally:
-                run("docker", "unpause", container)
-            with closing(sqlite3.connect(Path(folder) / "outbox.db")) as copy:
-                counts = copy.execute(_OUTBOX_COUNTS).fetchone()
-        return dict(zip(("written", "waiting", "rejected"), counts, strict=True))
+        script = Path(__file__).with_name("outbox_counts.py").read_text()
+        return json.loads(self.execute(station, "python", "-c", script))
 
     def stored_sequences(self, station):
         rows = self.query(

@@ -135,7 +135,7 @@ def reduce(
     if as_json:
         print_json({**reduction_text.document(result.reduction), "notes": list(result.notes)})
     else:
-        shared.print_lines(reduction_text.lines(result.reduction))
+        shared.print_lines(reduction_text.lines(result.reduction, site, dish))
 
 
 def _given(**values: Number) -> dict[str, float]:

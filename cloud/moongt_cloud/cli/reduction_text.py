@@ -5,6 +5,9 @@ from dataclasses import asdict, fields
 from datetime import UTC, datetime
 
 from moongt_cloud.cli.file_options import utc_text
+from moongt_cloud.geometry.sky import Site
+from moongt_cloud.radiometry.units import to_db
+from moongt_cloud.reduction.inputs import Dish
 from moongt_cloud.reduction.results import MODEL_VERSION, Beam, Reduction
 
 _KEYS = (
@@ -47,18 +50,20 @@ def document(result: Reduction) -> dict[str, object]:
     }
 
 
-def lines(result: Reduction) -> Iterator[tuple[str, str]]:
+def lines(result: Reduction, site: Site, dish: Dish) -> Iterator[tuple[str, str]]:
     time = datetime.fromtimestamp(result.time_s, UTC)
     yield "Measured", f"{time:%Y-%m-%d %H:%M} UTC on {result.source}, {result.method} method"
+    place = f"latitude {site.latitude_deg:g}°, longitude {site.longitude_deg:g}°"
+    yield "With", f"{dish.diameter_m:g} m at {dish.frequency_hz / 1e9:g} GHz on the sky, {place}"
     yield from _figures_of_merit(result, f" ± {result.uncertainty_db:.2f} dB")
     if result.published:
         yield from _figures_of_merit(result.published, " by the published method")
     yield "Repeatability", f"{result.repeatability_db:.3f} dB"
-    yield "Y", f"{result.y:.4f}"
-    yield "K1", f"{result.k1:.4f}"
-    yield "K2", f"{result.k2:.4f} ({result.k2_origin})"
+    yield "Y", f"{result.y:.4f} ({to_db(result.y):.3f} dB), on over off"
+    yield "K1", f"{result.k1:.4f}, for the air"
+    yield "K2", f"{result.k2:.4f} ({result.k2_origin}), for the source's size"
     if result.k_ea is not None:
-        yield "K_EA", f"{result.k_ea:.4f}"
+        yield "K_EA", f"{result.k_ea:.4f}, off over reference"
     yield "Flux", f"{result.flux_jy:.1f} Jy ({result.flux_origin})"
     yield "Source diameter", f"{result.source_diameter_deg:.4f}°"
     if result.phase_deg is not None:

@@ -35,11 +35,14 @@ def find_header(
         candidates = [grid for grid in candidates if grid.sheet.casefold() == sheet.casefold()]
         if not candidates:
             raise InputError(f"{path} has no sheet {quote(sheet)}; its sheets are: {names}")
-    headers = [header for grid in candidates if (header := _header_of(grid, columns))]
+    found = [header for grid in candidates if (header := _header_of(grid, columns))]
+    headers = [header for header in found if header.known > 1]
     if not headers:
+        seen = [header.headings[:12] for header in found if len(header.headings) > 1]
+        unknown = f" (too few of {', '.join(map(quote, seen[0]))} are known)" if seen else ""
         raise InputError(
-            f"{path} has no header that names its columns; put a row such as '{example}' above "
-            "the readings, with one reading to a row"
+            f"{path} has no header that names its columns{unknown}; put a row such as "
+            f"'{example}' above the readings, with one reading to a row"
         )
     best = max(headers, key=lambda header: header.known)
     rivals = [header.body.sheet for header in headers if header.known >= min(best.known, 3)]
@@ -61,9 +64,15 @@ def _header_of(grid: Grid, columns: Sequence[Column]) -> Header | None:
             choices.append((_count_known(headings, columns), place, headings))
     choices += [(known[place], place, row.cells) for place, row in enumerate(top)]
     count, place, headings = max(choices, key=lambda choice: choice[0], default=(0, 0, []))
-    if count < 2:
+    if not count or (grid.by_spaces and _has_another_separator(headings, top[place + 1 :])):
         return None
     return Header(headings, count, grid._replace(rows=chain(top[place + 1 :], grid.rows)))
+
+
+def _has_another_separator(headings: list[str], below: list[Row]) -> bool:
+    """Spaces cut "Power on Moon,Power off Moon" into many known words, but not the rows below."""
+    uncut = all(len(row.cells) < len(headings) for row in below)
+    return uncut and bool(re.search("[,;]", "".join(headings)))
 
 
 def _stacked(upper: Row, lower: Row) -> list[str]:

@@ -21,12 +21,14 @@ from moongt_cloud.files.kinds import read_kinds
 from moongt_cloud.files.layout import read_table
 from moongt_cloud.files.rtl_power import is_rtl_power, read_rtl_power
 from moongt_cloud.files.series import VOLTS, read_power_db, series_of
+from moongt_cloud.files.slips import check_for_slips
 from moongt_cloud.files.table import Table
 from moongt_cloud.files.text import read_bytes
 from moongt_cloud.files.times import TimeHints, read_times, spread_repeated_times
 from moongt_cloud.radiometry.units import Floats
 from moongt_cloud.reduction.inputs import SCAN_KINDS, Samples, Sets
 from moongt_cloud.small_dish.series import Series
+from moongt_schemas.errors import InputError
 
 _ON = power_column("on_dbm", r"on(?:source|moon|sun)?|(?:moon|sun|casa)(?:on)?|sourceon|hot")
 _OFF = power_column(
@@ -35,14 +37,14 @@ _OFF = power_column(
 _EL, _ANGLE = r"(?:el(?:ev|evation)?)", r"(?:\d{1,3}(?:deg(?:rees)?|o)?)"
 _REF = power_column(
     "ref_dbm",
-    rf"ref(?:erence)?(?:sky)?(?:at)?{_EL}?{_ANGLE}?{_EL}?|{_ANGLE}(?:{_EL}|ref(?:erence)?)"
+    # "Ref level" is a setting of the analyser.
+    rf"(?!ref(?:erence)?level)ref(?:erence)?(?:sky)?(?:at)?{_EL}?{_ANGLE}?{_EL}?"
+    rf"|{_ANGLE}(?:{_EL}|ref(?:erence)?)"
     rf"|(?:(?:cold)?sky(?:at)?|at){_ANGLE}{_EL}?|{_EL}{_ANGLE}|\d\d?deg",
 )
 _REF_ELEVATION = Column("ref_elevation_deg", rf"ref(?:erence)?{_EL}", DEGREES, (0, 90))
 _COLUMNS = (TIME, DATE, KIND, AZIMUTH, ELEVATION, _ON, _OFF, _REF, _REF_ELEVATION, POWER, VOLTS)
 _EXAMPLE = "time_utc,elevation_deg,on_dbm,off_dbm,ref_dbm"
-_SLIP_DB = 6
-_WARMEST_REFERENCE_DB = 20
 _LONGEST_H = 18
 
 
@@ -87,7 +89,7 @@ def _sets(table: Table, hints: TimeHints) -> Sets:
     for name, values in (("reference", sets.ref_dbm), ("elevation", sets.elevation_deg)):
         if (empty := sets.rows[np.isnan(values)]).size not in (0, len(sets)):
             table.note(f"No {name} in {empty.size} of the sets, first in row {empty[0]}.")
-    _refuse_slips(table, sets)
+    check_for_slips(table, sets)
     return sets
 
 
@@ -104,28 +106,6 @@ def _times_of_one_pass(table: Table, hints: TimeHints) -> Floats:
     return time_s
 
 
-def _refuse_slips(table: Table, sets: Sets) -> None:
-    """A lost sign or digit moves a reading further than any sky does."""
-    columns = {"on": sets.on_dbm, "off": sets.off_dbm, "reference": sets.ref_dbm}
-    for name, power_dbm in columns.items():
-        if np.isnan(power_dbm).all():
-            continue
-        apart_db = np.abs(power_dbm - np.nanmedian(power_dbm))
-        for index in np.flatnonzero(apart_db > _SLIP_DB)[:1]:
-            raise table.error(
-                int(index),
-                f"the {name} reading of {power_dbm[index]:g} dBm is {apart_db[index]:.0f} dB from "
-                "the other sets; correct it or delete the row",
-            )
-    above_db = sets.ref_dbm - sets.off_dbm
-    for index in np.flatnonzero(above_db > _WARMEST_REFERENCE_DB)[:1]:
-        raise table.error(
-            int(index),
-            f"the reference reading is {above_db[index]:.0f} dB above the off reading, more than "
-            "any sky gives; check the column's sign and unit",
-        )
-
-
 def _reference_elevation_deg(table: Table) -> float | None:
     if _REF not in table:
         return None
@@ -139,7 +119,12 @@ def _reference_elevation_deg(table: Table) -> float | None:
 
 
 def _samples(table: Table, hints: TimeHints, slope_mv_db: float | None) -> Samples:
-    table.require(KIND, AZIMUTH, ELEVATION)
+    if AZIMUTH not in table:
+        raise InputError(
+            f"{table.source} has a row for each reading but no column for azimuth_deg; add where "
+            f"the dish pointed, or put each set in one row, under '{_EXAMPLE}'"
+        )
+    table.require(KIND, ELEVATION)
     kinds = read_kinds(table)
     scanning = np.array([kind in SCAN_KINDS for kind in kinds])
     return Samples(

@@ -72,6 +72,7 @@ def _check_source_is_stronger(sets: Sets) -> None:
     for index in np.flatnonzero(rise_db <= 0)[:1]:
         if np.all(rise_db < 0):
             cure = "so it is in every row: the on and off columns look swapped"
+            cure += ", or have lost their minus signs" if np.all(sets.on_dbm > 0) else ""
         else:
             cure = "correct the row, whose on and off may be swapped, or leave it out"
         raise InputError(
@@ -84,10 +85,11 @@ def _check_reference_is_warmer(sets: Sets) -> None:
     # Spill-over can make the low sky a little colder than the high, but only a little.
     drop_db = sets.off_dbm - sets.ref_dbm
     for index in np.flatnonzero(drop_db > 0.5)[:1]:
+        everywhere = not np.any(drop_db < 0)
+        cure = "the off and reference columns look swapped" if everywhere else "correct the row"
         raise InputError(
             f"row {sets.rows[index]}: the sky at the reference elevation reads "
-            f"{drop_db[index]:.2f} dB colder than the sky high up; the off and reference columns "
-            "look swapped"
+            f"{drop_db[index]:.2f} dB colder than the sky high up; {cure}"
         )
 
 

@@ -61,7 +61,8 @@ def run(app: typer.Typer, name: str) -> NoReturn:
     except InputError as error:
         _fail(name, str(error))
     except typer.TyperException as error:
-        _fail(name, f"{error.format_message()} See '{name} --help'.")
+        command = getattr(getattr(error, "ctx", None), "command_path", name)
+        _fail(name, f"{error.format_message().rstrip('.')}; see '{command} --help'")
     except typer.Abort:
         sys.exit(130)
     except BrokenPipeError:
