@@ -58,7 +58,7 @@ def best_reduction(observation: Observation) -> Reduction:
     try:
         return reduce_observation(observation)
     except InputError as error:
-        no_fit = Flag("no_fit", str(error), spoils=True)
+        no_fit = Flag("no_fit", f"No beam was fitted: {error}.", spoils=True)
     published = reduce_observation(observation, Method.PUBLISHED)
     return replace(published, flags=(no_fit, *published.flags))
 

@@ -1,6 +1,6 @@
 """What a station is: its site and its antenna."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from moongt_schemas.base import Identifier, Model, Text
 
@@ -32,3 +32,10 @@ class Station(Model):
     """The elevation at which the contract states G/T."""
     contract_gt_dbk: float | None = Field(default=None, ge=-30, le=80)
     """The least G/T allowed at the reference elevation."""
+
+    @field_validator("frequency_hz", mode="before")
+    @classmethod
+    def _in_hertz(cls, value: object) -> object:
+        if isinstance(value, int | float) and 0 < value < 1e6:
+            raise ValueError("it is in Hz; write 8.2 GHz as 8.2e9")
+        return value

@@ -28,6 +28,14 @@ def test_it_resends_until_the_consumer_and_not_just_the_broker_has_answered(brok
         assert outbox.backlog() == 8
 
 
+def test_it_warns_when_no_consumer_answers(broker, outbox, monkeypatch, caplog):
+    monkeypatch.setattr("moongt_edge.delivery.uplink.UNANSWERED_S", 0.1)
+    record_into(outbox, an_observation())
+    with running_uplink(outbox, broker.port):
+        wait_until(lambda: "no consumer answers" in caplog.text, "the warning")
+    assert TOPIC("raw") in caplog.text
+
+
 def test_the_heartbeat_is_retained_repeats_and_ends_offline(broker, outbox):
     record_into(outbox, an_observation())
     with Listener(broker.port) as listener:

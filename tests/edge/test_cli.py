@@ -16,6 +16,7 @@ from moongt_edge import clock
 from moongt_edge.cli.main import main
 from moongt_edge.service.assembly import open_outbox
 from moongt_edge.settings import load_agent_settings
+from tests.delivery.messages import an_observation, record_into
 from tests.edge.truth import book, iso
 
 
@@ -135,6 +136,34 @@ def test_neither_check_nor_a_second_agent_disturbs_a_running_one(edge, configure
         assert list(to_mend(edge, path)) == ["storage", "rotator", "analyser"]
         assert "stop the other agent" in edge("run", path)[2]
     assert sim.dish()["commands"] == 0
+
+
+def test_undelivered_readings_are_not_sent_under_another_id(edge, configure):
+    with closing(open_outbox(load_agent_settings(configure(station={"id": "dish"})))) as outbox:
+        record_into(outbox, an_observation())
+    assert "storage" not in to_mend(edge, configure(station={"id": "dish"}))
+    status, _, error = edge("run", configure(station={"id": "renamed"}))
+    assert status == 2
+    assert "undelivered readings of the station 'dish'" in error
+
+
+@pytest.mark.parametrize(
+    ("change", "source", "advice"),
+    [
+        ({"pressure_hpa": 1020}, "moon", "sea level"),
+        ({"humidity_pct": 0.71}, "moon", "per cent"),
+        ({}, "sun", "solar_flux_sfu"),
+    ],
+)
+def test_check_doubts_a_weather_report(edge, configure, sim, tmp_path, change, source, advice):
+    air = {"time_utc": iso(sim.now()), "temperature_c": 9, "humidity_pct": 70, "pressure_hpa": 950}
+    (tmp_path / "air.json").write_text(json.dumps(air | change))
+    tables = {"schedule": {"sources": [source, "moon"]}, "keep_out": {"allow_sun": True}}
+    assert advice in to_mend(edge, configure(weather={"file": "air.json"}, **tables))["weather"]
+
+
+def test_a_frequency_in_megahertz_is_named(edge, configure):
+    assert "in Hz" in edge("plan", configure(station={"frequency_hz": 8177.5}))[2]
 
 
 def test_check_reads_retained_bookings(edge, configure, sim, broker_port):

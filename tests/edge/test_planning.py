@@ -97,7 +97,8 @@ def test_through_a_month_no_reading_is_planned_near_the_sun_or_the_arc():
             assert sun[1] < -2 or apart_deg(at, sun) > 20
             assert apart_deg(at, arc).min() > 3.8  # Less refraction.
     assert planned > 50
-    assert {"the Moon is too near the Sun", "the Moon is too near the geostationary arc"} <= reasons
+    assert "the Moon is too near the Sun" in reasons
+    assert "the Moon is too near the geostationary arc (keep_out.geostationary_deg)" in reasons
 
 
 def test_windows_and_refusals_cover_the_time_asked_for_and_end_at_the_floor():

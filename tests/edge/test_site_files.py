@@ -81,6 +81,12 @@ def test_a_pass_is_still_known_while_its_file_is_half_written(path):
     assert diary.during(NOW_S, NOW_S)
 
 
+def test_a_repeated_key_does_not_wipe_out_the_bookings(path):
+    booked = {"start_utc": iso(NOW_S), "end_utc": iso(NOW_S + 600)}
+    path.write_text(f'{{"bookings": [{json.dumps(booked)}], "bookings": []}}')
+    assert "stands twice" in Diary(BookingSettings(file=path)).problem(NOW_S)
+
+
 def test_a_pipe_in_place_of_a_file_does_not_hang_the_agent(path):
     os.mkfifo(path)
     assert "not a regular file" in Diary(BookingSettings(file=path)).unreadable()

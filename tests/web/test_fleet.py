@@ -35,6 +35,16 @@ def test_the_verdict_weighs_the_margin_against_an_uncertainty_of_0p4_db(changes,
     assert verdict_of(result(**changes)) == verdict
 
 
+def test_a_station_without_a_valid_result_says_why(database):
+    with database.begin() as connection:
+        hear(connection, station())
+        for hours, reason in enumerate(["It snowed.", "It rained."]):
+            save_result(connection, result(hours=hours, valid=False, reason=reason))
+        assert read_station(connection, "north", datetime.now(UTC)).reason.endswith("It rained.")
+        save_result(connection, result(hours=2))
+        assert read_station(connection, "north", datetime.now(UTC)).reason == ""
+
+
 def test_the_worst_station_comes_first(database):
     now = datetime.now(UTC)
     margins_db = {"wide": 3, "tight": 0.5, "free": None, "short": -0.2, "serviced": -2}

@@ -59,7 +59,9 @@ class Reducer:
             save_result(connection, result)
             with contained(connection, f"judging {station} {result.observation_id}"):
                 self._alerts.on_result(connection, result)
-        outcome = f"{result.gt_dbk:.2f} dB/K" if result.valid else f"not valid: {result.reason!r}"
+        outcome = f"not valid: {result.reason!r}"
+        if result.valid:
+            outcome = f"{result.gt_dbk:.2f} dB/K at the source's elevation"
         log.info("%s %s: %s", station, result.observation_id, outcome)
         return True
 

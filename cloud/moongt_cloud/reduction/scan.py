@@ -131,7 +131,7 @@ def _check_reach(offsets: Floats, disc: Disc, wavelengths: float) -> None:
         raise InputError(
             "the scan does not show the source with cold sky beside it; it must run to "
             f"{math.degrees(cold_from / wavelengths):.2f}° or more from the centre, so check the "
-            "positions, the diameter and the frequency"
+            "positions, the diameter, the frequency, and the source's strength (`moongt predict`)"
         )
 
 

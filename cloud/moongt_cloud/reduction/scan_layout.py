@@ -28,8 +28,8 @@ _CHANGE_PER_MINUTE = 0.001
 def beam_offsets(readings: Pointings, wavelengths: float) -> Floats:
     """Offsets from the source in λ/D. A pattern scales with the sine of the angle."""
     offsets_rad = np.radians(np.column_stack([readings.across_deg, readings.along_deg]))
-    angle = np.maximum(np.hypot(*offsets_rad.T), 1e-12)
-    sine: Floats = np.where(angle < np.pi / 2, np.sin(angle), angle)
+    angle: Floats = np.maximum(np.hypot(*offsets_rad.T), 1e-12)
+    sine = np.where(angle < np.pi / 2, np.sin(angle), angle)
     return np.asarray(offsets_rad * (wavelengths * sine / angle)[:, None])
 
 

@@ -57,7 +57,7 @@ def _notes(fleet: Fleet) -> list[str]:
     notes = [_alarm_line(alarm) for alarm in fleet.alarms]
     for station in fleet.stations:
         notes += map(_alarm_line, station.alarms)
-        if station.condition is Condition.ATTENTION:
+        if station.condition in (Condition.ATTENTION, Condition.WAITING):
             notes.append(f"{station.id}: {station.reason}")
     return notes
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import lru_cache
 
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, case, select
 
 from moongt_cloud.store import alarm_store
 from moongt_cloud.store.alarm_store import StationBaseline
@@ -107,6 +107,7 @@ def _summaries(connection: Connection, now_utc: datetime, only: str | None) -> l
         stations.c.heard_utc,
         results.c.document,
         alarm_store.under_maintenance(stations.c.id, now_utc),
+        _newest_if_none_is_valid(),
     ).outerjoin(results, results.c.id == stations.c.latest_result_id)
     if only is not None:
         query = query.where(stations.c.id == only)
@@ -116,11 +117,14 @@ def _summaries(connection: Connection, now_utc: datetime, only: str | None) -> l
         alarms[alarm.station].append(alarm)
 
     summaries = []
-    for station, status_json, heard_utc, result_json, serviced in connection.execute(query):
+    for row in connection.execute(query):
+        station, status_json, heard_utc, result_json, serviced, invalid_json = row
         status = Status.model_validate_json(status_json) if status_json else None
         result = _parse_result(result_json) if result_json else None
         trouble = _agent_trouble(status, now_utc - heard_utc) if status else ""
         condition, reason = _assess(alarms[station], serviced, result, trouble)
+        if invalid_json:
+            reason += f" The latest observation is not valid: {_parse_result(invalid_json).reason}"
         summary = StationSummary(
             id=station,
             name=(status and status.station.name.strip()) or station,
@@ -135,6 +139,13 @@ def _summaries(connection: Connection, now_utc: datetime, only: str | None) -> l
         )
         summaries.append(summary)
     return summaries
+
+
+def _newest_if_none_is_valid() -> ColumnElement[str]:
+    own = results.alias()
+    newest = select(own.c.document).where(own.c.station == stations.c.id, ~own.c.superseded)
+    newest = newest.order_by(own.c.time_utc.desc()).limit(1)
+    return case((stations.c.latest_result_id.is_(None), newest.scalar_subquery()))
 
 
 def _assess(

@@ -61,6 +61,16 @@ class Outbox:
         """How many messages await an acknowledgement."""
         return int(self._value("SELECT count(*) FROM messages"))
 
+    def waiting_station_id(self) -> str | None:
+        """The station that made the oldest observation that awaits delivery."""
+        station_id: str | None = self._value(
+            """SELECT (SELECT json_extract(text, '$.setup.station.id') AS id
+                       FROM (SELECT sequence, CAST(payload AS TEXT) AS text FROM messages)
+                       WHERE CASE WHEN json_valid(text) THEN id IS NOT NULL END
+                       ORDER BY sequence LIMIT 1)"""
+        )
+        return station_id
+
     def room_problem(self) -> str | None:
         """Why no new observation should start, if so. Nothing is ever dropped to make room."""
         with self._lock:

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import threading
 import time
 from collections import deque
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 
 MAX_INCOMING_BYTES = 2 << 20
 MAX_WAITING_MESSAGES = 256
+UNANSWERED_S = 30
+"""A broker drops what an account may not publish without a word, so silence gets a warning."""
 
 
 class Uplink:
@@ -47,6 +50,7 @@ class Uplink:
         self._incoming: deque[tuple[str, bytes]] = deque(maxlen=MAX_WAITING_MESSAGES)
         self._window = SendWindow()
         self._heartbeat_due_s = 0.0
+        self._warning_due_s: float | None = None
         self._reconnected = threading.Event()
         self._wake = threading.Event()
         self._closing = threading.Event()
@@ -141,6 +145,7 @@ class Uplink:
             log.warning("ignored an acknowledgement: %s", describe(error))
             return
         if ack.stream_id == self._outbox.stream_id:
+            self._warning_due_s = None
             self._settle(ack)
 
     def _settle(self, ack: Ack) -> None:
@@ -157,7 +162,7 @@ class Uplink:
         if self._reconnected.is_set():
             self._reconnected.clear()
             self._window = SendWindow()
-            self._heartbeat_due_s = 0.0
+            self._heartbeat_due_s, self._warning_due_s = 0.0, None
         if time.monotonic() >= self._heartbeat_due_s:
             # Set first: a change while the status is being read must bring another heartbeat.
             self._heartbeat_due_s = time.monotonic() + self._status().heartbeat_s
@@ -175,7 +180,20 @@ class Uplink:
             envelope = Envelope.model_validate_json(payload)
             if (envelope.stream_id, envelope.sequence) == (stream_id, sequence):
                 self._link.publish(self._topic[Channel.RAW], payload)
+                self._warn_if_unanswered()
                 return
         damaged = Rejection(sequence=sequence, reason="damaged on the station's disk")
         self._settle(Ack(stream_id=stream_id, rejected=(damaged,)))
         self._wake.set()
+
+    def _warn_if_unanswered(self) -> None:
+        """Once, until an answer comes."""
+        if self._warning_due_s is None:
+            self._warning_due_s = time.monotonic() + UNANSWERED_S
+        elif time.monotonic() > self._warning_due_s:
+            self._warning_due_s = math.inf
+            log.warning(
+                "no consumer answers, so the readings are kept; check that `moongt serve` runs, "
+                "and that this account may publish on %s",
+                self._topic[Channel.RAW],
+            )

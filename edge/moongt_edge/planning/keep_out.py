@@ -35,7 +35,7 @@ class KeepOut:
         if np.any(where.el_deg < self._horizon.elevation_deg(where.az_deg) + self._beam_deg):
             return "the horizon mask"
         if np.any(distance_to_arc_deg(where, self._sky.latitude_deg) < self._arc_deg):
-            return "the geostationary arc"
+            return "the geostationary arc (keep_out.geostationary_deg)"
         own_name = "Cas A" if source is Source.CAS_A else source
         for body, radius_deg in self._radius_deg.items():
             if body == own_name:

@@ -56,6 +56,8 @@ def serve(settings: AgentSettings, until: datetime | None) -> None:
             notify("READY=1")
             log.info("%s", earth_rotation_note(datetime.now(UTC)))
             agent.run(until.timestamp() if until else math.inf)
+            if outbox.backlog() and not permission.signals:
+                log.info("waiting until all is delivered; Ctrl-C keeps the rest for the next start")
             while outbox.backlog() and not permission.signals:
                 permission.watchdog.feed()
                 time.sleep(0.05)
@@ -68,7 +70,14 @@ def open_outbox(settings: AgentSettings) -> Outbox:
         settings.state_dir.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create {settings.state_dir}: {error.strerror}") from None
-    return Outbox(settings.state_dir / "outbox.db", max_bytes=int(settings.outbox_max_mib * MIB))
+    outbox = Outbox(settings.state_dir / "outbox.db", max_bytes=int(settings.outbox_max_mib * MIB))
+    if (owner := outbox.waiting_station_id()) not in (None, settings.station.id):
+        outbox.close()
+        raise InputError(
+            f"{settings.state_dir} holds undelivered readings of the station {owner!r}; deliver "
+            "them under that station.id first, or choose another state_dir"
+        )
+    return outbox
 
 
 def analyser_of(settings: AgentSettings) -> Analyser:

@@ -24,13 +24,17 @@ from moongt_edge.service.journal import Journal
 from moongt_edge.settings import AgentSettings
 from moongt_edge.simulator_clock import make_clock
 from moongt_edge.site.interlock import Interlock, inhibit_reason
+from moongt_edge.site.weather import standard_weather
 from moongt_edge.sky.ephemeris import DAY_S, earth_rotation_note
 from moongt_schemas.errors import InputError
+from moongt_schemas.observation import Source
 from moongt_schemas.service.link import Link, probe
+from moongt_schemas.weather import Weather
 
 LISTEN_S = 5
 LOOK_AHEAD_DAYS = 31
 MIN_ABOVE_FLOOR_DB = 15
+HIGHEST_HIGH_HPA = 45
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,20 @@ def _refuse(problem: str | None) -> None:
         raise InputError(problem)
 
 
+def _doubt_about(report: Weather, settings: AgentSettings) -> str | None:
+    usual_hpa = standard_weather(settings.station.altitude_m, 0).pressure_hpa
+    if report.pressure_hpa > usual_hpa + HIGHEST_HIGH_HPA:
+        return (
+            f"{report.pressure_hpa:g} hPa is too much for station.altitude_m; report the "
+            "station's own pressure, not that at sea level"
+        )
+    if report.humidity_pct <= 1:
+        return f"humidity_pct is {report.humidity_pct:g}; report it in per cent"
+    if Source.SUN in settings.schedule.sources and report.solar_flux_sfu is None:
+        return "G/T on the Sun needs the day's flux; put solar_flux_sfu in the weather report"
+    return None
+
+
 class _Checks:
     """Each returns what it found, or raises what to mend."""
 
@@ -100,7 +118,10 @@ class _Checks:
         broker = self._settings.broker
         probe(broker)
         self._listen()
-        return f"{broker.host}:{broker.port} accepts the connection"
+        found = f"{broker.host}:{broker.port} accepts the connection"
+        if broker.username not in (None, self._settings.station.id):
+            found += "; but an account from `moongt enrol` works only if it is named as station.id"
+        return found
 
     def inhibit(self) -> str:
         path = self._interlock.inhibit_file
@@ -120,9 +141,11 @@ class _Checks:
         now_s, weather = self._clock.now(), self._interlock.weather
         _refuse(weather.problem(now_s))
         report = weather.in_force(now_s)
+        _refuse(_doubt_about(report, self._settings))
         wind = "no wind gate" if report.wind_m_s is None else f"wind {report.wind_m_s:g} m/s"
+        rain = "no rain gate" if report.rain_mm_h is None else f"rain {report.rain_mm_h:g} mm/h"
         air = f"{report.temperature_c:.1f} °C, {report.humidity_pct:.0f} %"
-        return f"{report.origin}: {air}, {report.pressure_hpa:.0f} hPa, {wind}"
+        return f"{report.origin}: {air}, {report.pressure_hpa:.0f} hPa, {wind}, {rain}"
 
     def rotator(self) -> str:
         settings = self._settings

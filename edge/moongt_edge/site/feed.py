@@ -1,7 +1,9 @@
 """The latest JSON document from a file or a topic."""
 
+import json
 import stat
 import time
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -74,9 +76,21 @@ class Feed(Generic[DocumentT]):
 
     def _parse(self, text: str | bytes) -> None:
         try:
-            self._latest = Latest(self._model.model_validate_json(text))
+            document = self._model.model_validate_json(text)
+            json.loads(text, object_pairs_hook=_refuse_repeated_keys)
         except ValidationError as error:
             self._fail(f"{self.where}: {describe(error, limit=1)}")
+        except ValueError as error:
+            self._fail(f"{self.where}: {error}")
+        else:
+            self._latest = Latest(document)
 
     def _fail(self, problem: str) -> None:
         self._latest, self._version = Latest(self._latest.document, problem), None
+
+
+def _refuse_repeated_keys(pairs: list[tuple[str, object]]) -> None:
+    """The last would win in silence, and a booked pass could vanish with the first."""
+    for key, count in Counter(key for key, _ in pairs).most_common(1):
+        if count > 1:
+            raise ValueError(f"the key {key[:40]!r} stands twice; keep one")

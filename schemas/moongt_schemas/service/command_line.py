@@ -1,5 +1,6 @@
 """What the commands share: `--json`, logs on stderr, and errors on one line."""
 
+import io
 import json
 import logging
 import sys
@@ -56,6 +57,8 @@ def log_to_stderr(level: int = logging.INFO) -> None:
 def run(app: typer.Typer, name: str) -> NoReturn:
     """Run a command. Bad input ends it with one line and no traceback."""
     app.callback()(_common_options)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every terminal has ± and °.
     try:
         status = app(args=sys.argv[1:] or ["--help"], prog_name=name, standalone_mode=False)
     except InputError as error:

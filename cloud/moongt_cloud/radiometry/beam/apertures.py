@@ -37,7 +37,7 @@ class Apertures:
 def draw_apertures(numbers: NDArray[np.int_]) -> Apertures:
     """The same number always gives the same aperture."""
     # Multiples of irrational numbers cover the possibilities more evenly than random draws.
-    chances: Floats = np.outer(np.sqrt(_PRIMES), numbers + 1) % 1
+    chances = np.asarray(np.outer(np.sqrt(_PRIMES), numbers + 1) % 1, dtype=float)
     amplitude = _illumination(*chances[:3, :, None, None]) * _clear(*chances[3:6, :, None, None])
     defocus_rad = 5 * (0.3 * chances[6] ** 1.5 + 0.7 * chances[6] ** 7)
     phase = defocus_rad[:, None, None] * _R2 + _aberrations(chances[7:14], amplitude)

@@ -109,7 +109,7 @@ class TinySa(AnalyserDriver):
     def _set(self, command: str) -> None:
         if complaint := self._command(command):
             raise self._error(
-                f"refused {command!r} with {complaint[:60]!r}; check the [analyser] settings"
+                f"refused {command!r} with {complaint[:60]!r}; check [analyser], and its if_hz"
             )
 
     def _read(self, name: str) -> float:

@@ -70,7 +70,7 @@ class Link(ABC):
         heard = f"it sent {self._received[-60:]!r}" if self._received else "it sent nothing more"
         return NoAnswerError(
             f"{self.address} did not answer {self._request!r} as expected ({heard}); "
-            "check the power, the cable, and driver and baud in the configuration"
+            "check the power, the cable, and address, driver and baud in the configuration"
         )
 
     def _lost(self, error: OSError) -> DeviceError:
