@@ -42,17 +42,27 @@ def empty(tmp_path):
     return tmp_path / "empty"
 
 
+@pytest.fixture
+def venv(tmp_path_factory):
+    """Holds no moongt. The libraries stay from one test to the next, which saves a minute."""
+    folder = tmp_path_factory.getbasetemp() / "venv"
+    if folder.exists():
+        pip("--python", folder, "uninstall", "--yes", "moongt")
+        assert not (folder / "bin" / "moongt").exists()
+    return folder
+
+
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installed_copy_runs_the_demo(origin, tmp_path, empty):
+def test_an_installed_copy_runs_the_demo(origin, venv, tmp_path, empty):
     requirement = f"git+{ROOT.as_uri()}"
     if origin == "wheel":
         pip("wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
         (requirement,) = tmp_path.glob("*.whl")
-    programs = install(tmp_path / "venv", requirement)
+    programs = install(venv, requirement)
     report = run(programs / "moongt", "demo", "--headless", "--json", cwd=empty)
     assert_demo_is_right(json.loads(report))
     assert list(empty.iterdir()) == []
-    assert len(list((tmp_path / "venv").glob("lib/*/site-packages/moongt_*/py.typed"))) == 4
+    assert len(list(venv.glob("lib/*/site-packages/moongt_*/py.typed"))) == 4
 
 
 def test_the_agent_alone_observes_without_astropy_or_scipy(tmp_path, empty):
