@@ -28,7 +28,7 @@ def run(quick):
         folder = Path(name)
         load = Load(stations=100 if quick else 1000)
         if quick:
-            return _figures(drain_bursts(folder / "bursts", folder / "moongt.db", load, rounds=5))
+            return _figures(drain_bursts(folder / "bursts", folder / "moongt.db", load, rounds=7))
         fleet = hold_fleet(folder / "fleet", folder / "moongt.db", load)
         multiply_history(folder / "moongt.db", folder / "long.db", load, HISTORY_FACTOR)
         short = _figures(drain_bursts(folder / "short", folder / "moongt.db", load, rounds=7))

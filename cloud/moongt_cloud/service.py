@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 SHARE_GROUP = "moongt"
 DATABASE_WAIT_S = 20
-STORING_TURN_S = 1.0
+STORING_TURN_S = 2.0
 REDUCING_TURN_S = 0.1
 _BURST_MESSAGES = 100
 _IDLE_S = 0.25

@@ -1,6 +1,8 @@
 """`moongt serve`."""
 
+import gc
 import logging
+import os
 import signal
 import threading
 from pathlib import Path
@@ -9,6 +11,8 @@ from typing import Annotated
 import typer
 
 from moongt_schemas.service.command_line import log_to_stderr
+
+_YOUNG_OBJECTS = 50_000
 
 
 def register(app: typer.Typer) -> None:
@@ -32,6 +36,11 @@ def serve(
     settings = load_consumer_settings(config)
     log_to_stderr()
     logging.getLogger("alembic").setLevel(logging.WARNING)
+
+    # The matrices are small, so more threads only spin. numpy reads this when it is imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A batch makes thousands of short-lived objects; by default they are searched over and over.
+    gc.set_threshold(_YOUNG_OBJECTS)
 
     from moongt_cloud import service
 

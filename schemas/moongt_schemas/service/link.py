@@ -6,13 +6,11 @@ retained state among them, and would keep its first will.
 
 import logging
 import random
-import socket
 import ssl
 import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
@@ -20,6 +18,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from moongt_schemas.errors import InputError
 from moongt_schemas.service.broker import BrokerSettings
+from moongt_schemas.service.read_ahead import ReadAheadClient
 
 log = logging.getLogger(__name__)
 
@@ -177,12 +176,11 @@ class _Session:
         self.name = f"the broker at {settings.host}:{settings.port}"
         self._settings = settings
         self._answers: list[Sequence[ReasonCode]] = []
-        client = Client(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
+        client = ReadAheadClient(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
         client.connect_timeout = HANDSHAKE_S
         client.max_inflight_messages = 0  # Senders keep their own windows.
         client.on_connect = lambda _client, _data, _flags, code, _: self._answers.append([code])
         client.on_subscribe = lambda _client, _data, _mid, codes, _: self._answers.append(codes)
-        client.on_socket_open = _send_at_once
         # With this callback set, only the thread that calls loop() writes to the socket.
         client.on_socket_register_write = lambda *_: None
         if settings.username:
@@ -239,10 +237,6 @@ class _Session:
                 cure = "the client certificate" if self._settings.tls else "whether it needs tls"
                 raise InputError(f"{self.name} gave no MQTT answer; check broker.port and {cure}")
         return self._answers.pop(0)
-
-
-def _send_at_once(_client: Client, _userdata: object, connection: Any) -> None:
-    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
 def _tls_context(settings: BrokerSettings) -> ssl.SSLContext | None:
