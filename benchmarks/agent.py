@@ -71,4 +71,5 @@ def _idle(seconds):
         "schedule": {"min_elevation_deg": 85, "max_elevation_deg": 88},
     }
     with _running({}, **tables) as (_, _, agent):
+        time.sleep(2)  # It has just started, and still plans its day.
         return {"idle_cpu_pct": agent.cpu_percent(seconds), "idle_s": seconds}

@@ -43,3 +43,14 @@ def test_a_lost_message_is_sent_again_while_later_ones_are_answered():
     claim(window, [1, 2], 0.1)
     window.acknowledge([2], FIRST_TIMEOUT_S - 0.1)
     assert claim(window, [1, 3], FIRST_TIMEOUT_S) == [1, 3]
+
+
+def test_a_short_outage_is_probed_often_however_many_messages_were_on_their_way():
+    window, probes_s = SendWindow(), []
+    for sequence in range(1, 41):
+        window.claim(sequence, sequence / 10)
+    while (now_s := window.next_due_s) < 15:
+        window.expire(now_s)
+        if window.claim(1, now_s):
+            probes_s.append(now_s)
+    assert len(probes_s) >= 3

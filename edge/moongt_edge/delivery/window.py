@@ -51,6 +51,8 @@ class SendWindow:
         if now_s - self._progress_s < self._timeout_s:
             self.size = max(self.size // 2, 1)
         else:
+            # The rest are given up too, or each would lengthen the timeout in its turn.
+            self._sent_s.clear()
             self.size = 1
             self._timeout_s = min(self._timeout_s * random.uniform(1.2, 1.8), MAX_TIMEOUT_S)
 
