@@ -16,4 +16,3 @@ services:
   north-simulator:
     command: "true"
     restart: "no"
-    healthcheck: {test: [NONE]}
