@@ -8,6 +8,7 @@ validation and a synchronous commit to SQLite. Reduction goes on meanwhile, in i
 time, but is not waited for; `fleet` times that too.
 """
 
+import copy
 import statistics
 import sys
 import tempfile
@@ -31,8 +32,10 @@ def run(quick):
             return _figures(drain_bursts(folder / "bursts", folder / "moongt.db", load, rounds=7))
         fleet = hold_fleet(folder / "fleet", folder / "moongt.db", load)
         multiply_history(folder / "moongt.db", folder / "long.db", load, HISTORY_FACTOR)
+        # Each record goes on from its own last sequence numbers: a gap would hold up reduction.
+        same_load = copy.deepcopy(load)
         short = _figures(drain_bursts(folder / "short", folder / "moongt.db", load, rounds=7))
-        long = _figures(drain_bursts(folder / "long", folder / "long.db", load, rounds=7))
+        long = _figures(drain_bursts(folder / "long", folder / "long.db", same_load, rounds=7))
     return {**short, "fleet": fleet, "ten_times_the_history": long}
 
 

@@ -1,7 +1,7 @@
 """The raw messages of many stations, made from one simulated observation."""
 
-import itertools
 import json
+from collections import deque
 from datetime import UTC, datetime
 
 from harness.brokers import Listener
@@ -18,7 +18,7 @@ class Load:
         self._messages = messages_of(self._observation)
         self.stations = [f"station{number:04}" for number in range(stations)]
         self._last_sequence = dict.fromkeys(self.stations, 0)
-        self._turns = itertools.cycle(self.stations)
+        self._turns = deque(self.stations)
 
     def status_of(self, station):
         setup = self._setup_of(station)
@@ -39,11 +39,13 @@ class Load:
 
     def burst(self, observations):
         """Topics and payloads. Stations take turns, an observation each, as a backlog drains."""
-        return [
-            (f"moongt/v1/{station}/raw", message.model_dump_json())
-            for station in itertools.islice(self._turns, observations)
-            for message in self.observation_of(station)
-        ]
+        burst = []
+        for _ in range(observations):
+            station = self._turns[0]
+            self._turns.rotate(-1)
+            topic = f"moongt/v1/{station}/raw"
+            burst += [(topic, one.model_dump_json()) for one in self.observation_of(station)]
+        return burst
 
     def _setup_of(self, station):
         setup = self._observation.setup
