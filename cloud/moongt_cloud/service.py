@@ -127,7 +127,9 @@ class Consumer:
         """True if work is left over."""
         try:
             stored = self._store(wait_s)
-            if not (stored or self._inbox.statuses or time.monotonic() >= self._chores_due_s):
+            due = self._inbox.statuses or time.monotonic() >= self._chores_due_s
+            # Most messages complete no observation, and then the leader has nothing new to do.
+            if not (due or (stored and self._reducer.step())):
                 return False
             busy = self._reduce()
             busy |= self.connected and self._leader.step(self._inbox.statuses)
