@@ -8,9 +8,10 @@ import pytest
 
 from harness.brokers import Listener
 from harness.processes import Process, python_module, wait_until
+from moongt_cloud.demo.fleet import FLEET
 from tests.demo.verdict import assert_demo_is_right
 
-PROCESSES = 10
+PROCESSES = 2 + 2 * len(FLEET)  # The broker, the consumer, and each simulator and agent.
 
 
 def demo(tmp_path, *options):

@@ -58,15 +58,6 @@ FLEET = (
         damage={"receiver_k": 25},
     ),
     DemoStation(
-        id="australia-13m",
-        name="Central Australia (simulated)",
-        site=_site(-23.8, 133.9, 580),
-        dish=_dish(13.0),
-        receiver_k=60,
-        cadence_h=2.5,
-        contract_gt_dbk=36.0,
-    ),
-    DemoStation(
         id="campus-3m",
         name="Teaching dish, Switzerland (simulated)",
         site=_site(47.3, 8.1, 470),
