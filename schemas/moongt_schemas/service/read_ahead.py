@@ -1,20 +1,36 @@
-"""A paho client that reads its socket in large pieces.
+"""A paho client that reads its socket in large pieces, and confirms what it read in one write.
 
-paho asks the system four times for each message. In a burst each call also hands the interpreter
-to the thread that stores, and waiting to get it back costs more than the reading.
+paho asks the system six times for each message. In a burst each call also hands the interpreter
+to the thread that stores, and waiting to get it back costs more than the call.
 """
 
 import io
 import socket
+import struct
 from typing import Any
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import PUBACK, Client
+from paho.mqtt.enums import MQTTErrorCode
 
 _PIECE_BYTES = 64 << 10
 """More than a TLS record, so that none of one is left inside the TLS layer."""
 
 
 class ReadAheadClient(Client):
+    """Drive it with `loop`, not `loop_start` or `loop_forever`."""
+
+    _pubacks = b""
+
+    def loop(self, timeout: float = 1.0) -> MQTTErrorCode:
+        if self._pubacks:
+            self._packet_queue(PUBACK, self._pubacks, mid=0, qos=0)
+            self._pubacks = b""
+        return super().loop(timeout)
+
+    def _send_puback(self, mid: int) -> MQTTErrorCode:
+        self._pubacks += struct.pack("!BBH", PUBACK, 2, mid)
+        return MQTTErrorCode.MQTT_ERR_SUCCESS
+
     def _create_socket(self) -> Any:
         connection = super()._create_socket()
         assert isinstance(connection, socket.socket)
