@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from moongt_cloud.reduction.inputs import Dish, Options
@@ -52,6 +52,16 @@ def damaged(column, how, size, rng):
     return column + size * rng.normal(size=len(column) if how == "noise" else 1)
 
 
+def diverging(wild, dropped, after, seed):
+    """Half a scan with a few wild powers, on which the fit runs away."""
+    # Noise of size 0 changes nothing, but moves the generator on to the powers that do it.
+    damage = [("power_dbm", "noise", slice(rows), 0) for rows in after]
+    damage.append(("power_dbm", "noise", wild, 200))
+    return example(
+        name="11m_astigmatic.csv", damage=damage, dropped=dropped, scale=2, method=None, seed=seed
+    )
+
+
 @given(
     name=st.sampled_from(sorted(TRUTH)),
     damage=st.lists(_DAMAGE, max_size=3),
@@ -60,6 +70,8 @@ def damaged(column, how, size, rng):
     method=st.sampled_from([None, "published"]),
     seed=st.integers(0, 99),
 )
+@diverging(slice(225, None, 3), dropped=slice(105), after=(256, 2), seed=3)
+@diverging(slice(231, None, -72), dropped=slice(106), after=(256, 0), seed=4)
 def test_damaged_samples(name, damage, dropped, scale, method, seed):
     rng = np.random.default_rng(seed)
     columns = {key: np.array(column) for key, column in columns_of(SYNTHETIC / name).items()}

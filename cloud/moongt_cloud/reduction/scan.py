@@ -60,10 +60,18 @@ def fit_scan(measurement: Measurement, dish: Dish, source: Source, diameter_deg:
     if measurement.on and measurement.off and measurement.y:
         dwell = dwell_of(measurement.on, measurement.off, measurement.y, readings, wavelengths)
 
-    fit, scan, disc = _best_fit(scan, disc, dwell)
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            fit, scan, disc = _best_fit(scan, disc, dwell)
+    except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
+        raise InputError(
+            "the fit of the scan ran away; look for wild powers, and check the diameter and the "
+            "frequency"
+        ) from None
     _check_reach(scan.offsets - fit.centre, disc, wavelengths)
     least_rise = _LEAST_DETECTION_SIGMAS * fit.rise.error
-    if not (fit.rise.value > least_rise and fit.point_rise.value > 0 and fit.cold_sky > 0):
+    levels = (fit.point_rise.value, fit.cold_sky, fit.excess.max())
+    if not (fit.rise.value > least_rise and all(level > 0 for level in levels)):
         raise InputError(
             "Y is not clearly above 1 in the scan; check the pointing, or integrate for longer"
         )
