@@ -72,6 +72,14 @@ def diverging(wild, dropped, after, seed):
 )
 @diverging(slice(225, None, 3), dropped=slice(105), after=(256, 2), seed=3)
 @diverging(slice(231, None, -72), dropped=slice(106), after=(256, 0), seed=4)
+@example(  # The fit finds no excess in any reading.
+    name="7m_south.csv",
+    damage=[("power_dbm", "noise", slice(204, None, 9), 30)],
+    dropped=slice(109),
+    scale=2,
+    method=None,
+    seed=2369,
+)
 def test_damaged_samples(name, damage, dropped, scale, method, seed):
     rng = np.random.default_rng(seed)
     columns = {key: np.array(column) for key, column in columns_of(SYNTHETIC / name).items()}
